@@ -1,0 +1,3 @@
+"""The commands for researchers."""
+
+__all__: list[str] = []

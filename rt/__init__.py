@@ -1,0 +1,3 @@
+"""The live system. Its public names are in `rt.api`."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""The LSL inlet, its clocks and its channels."""
+
+__all__: list[str] = []

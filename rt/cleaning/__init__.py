@@ -1,0 +1,3 @@
+"""Filters, channel quality, reference, interpolation and artifacts."""
+
+__all__: list[str] = []

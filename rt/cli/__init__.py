@@ -1,0 +1,3 @@
+"""The lexiwave command."""
+
+__all__: list[str] = []

@@ -1,0 +1,74 @@
+"""The command table. It imports a command only when that is run, so `--help` is instant."""
+
+import errno
+import io
+import os
+import sys
+from importlib import import_module
+
+import click
+
+from stimulus.support.errors import LexiwaveError
+
+COMMANDS = {
+    "demo": ("rt.cli.demo", "Run the whole system on a simulated child."),
+    "run": ("rt.cli.run", "Record and score one child."),
+    "replay": ("rt.cli.replay", "Analyse a recording as if it were live."),
+    "report": ("rt.cli.report", "Write a session's report again."),
+    "monitor": ("rt.cli.monitor", "Show the results that another Lexiwave publishes."),
+    "doctor": ("rt.cli.doctor", "Check the amplifier, headphones, disk and speed."),
+    "forget": ("rt.cli.forget", "Erase one child's data."),
+    "emulate": ("rt.cli.emulate", "Stream like an actiCHamp on LSL."),
+    "stimulus": ("rt.cli.stimulus", "Write a protocol's sound as a WAV file."),
+    "simulate": ("offline.cli.simulate", "Write a cohort of simulated children."),
+    "train": ("offline.cli.train", "Train and evaluate a model on a cohort."),
+    "evaluate": ("offline.cli.evaluate", "Test a model on a new cohort."),
+    "inspect": ("offline.cli.inspect", "Show what was understood of a recording, cohort or model."),
+    "sources": ("offline.cli.sources", "Compute network microstate features in source space."),
+    "export-bids": ("offline.cli.export_bids", "Write a cohort as a BIDS-EEG data set."),
+}
+
+_PATH_ERRORS = (FileNotFoundError, FileExistsError, NotADirectoryError, IsADirectoryError, PermissionError)
+
+
+class _LazyGroup(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return import_module(COMMANDS[cmd_name][0]).command if cmd_name in COMMANDS else None
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl([(name, summary) for name, (_, summary) in COMMANDS.items()])
+
+
+@click.group(cls=_LazyGroup, invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="lexiwave")
+@click.pass_context
+def lexiwave(ctx: click.Context) -> None:
+    """Real-time EEG for research on dyslexia screening. With no command, opens the operator's window."""
+    if ctx.invoked_subcommand is None:
+        import_module("rt.cli.window").open_window()
+
+
+def main(arguments: list[str] | None = None) -> None:
+    # Threads of the numerical libraries would compete with the sound, and change sums in their last digit.
+    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
+        os.environ.setdefault(name, "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a Windows console cannot encode every name
+    try:
+        lexiwave(arguments, prog_name="lexiwave")
+    except LexiwaveError as error:
+        _fail(str(error), error.exit_code)
+    except OSError as error:
+        remedy = "Free some disk space" if error.errno == errno.ENOSPC else "Check the path and its permissions"
+        place = f"{error.filename}: " if error.filename else ""
+        _fail(f"{place}{error.strerror or error}. {remedy}.", 2 if isinstance(error, _PATH_ERRORS) else 1)
+
+
+def _fail(text: str, exit_code: int) -> None:
+    click.echo(f"Error: {text}", err=True)
+    sys.exit(exit_code)

@@ -1,0 +1,3 @@
+"""Windows, scheduling, the running score and the outcome."""
+
+__all__: list[str] = []

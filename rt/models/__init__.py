@@ -1,0 +1,3 @@
+"""The model file, and inference."""
+
+__all__: list[str] = []

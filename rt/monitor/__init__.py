@@ -1,0 +1,3 @@
+"""The operator's application."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""The crash-safe writer, and readers of recordings."""
+
+__all__: list[str] = []

@@ -1,0 +1,27 @@
+"""A recording on disk, whatever its format."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from rt.recording.session_file import SessionRecord
+from rt.signals import Layout, Marker
+
+
+@dataclass(frozen=True)
+class Recording:
+    path: Path
+    layout: Layout
+    n_samples: int
+    markers: tuple[Marker, ...]
+    """In order of their samples."""
+    read: Callable[[int, int], np.ndarray]
+    """`read(start, stop)` gives float32 microvolts (channel, sample), without loading the rest where possible."""
+    session: SessionRecord | None = None
+    """Present for Lexiwave's own sessions."""
+
+    @property
+    def duration_s(self) -> float:
+        return self.n_samples / self.layout.rate_hz

@@ -1,0 +1,51 @@
+"""session.json: who was recorded, how, and what happened."""
+
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict
+
+from stimulus.protocol import Protocol
+
+
+class _Record(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+
+class Event(_Record):
+    kind: str
+    at_s: float
+    """Seconds of recorded EEG before the event."""
+    detail: str = ""
+
+
+class Timing(_Record):
+    """How well the sound is placed on the EEG's samples."""
+
+    quality: Literal["good", "fair", "poor", "unknown"] = "unknown"
+    audio_jitter_ms: float | None = None
+    stamp_jitter_ms: float | None = None
+    drift_ppm: float | None = None
+    delay_ms: float | None = None
+    """The delay from sound to EEG measured by loopback; None while uncalibrated."""
+
+
+class SessionRecord(_Record):
+    format_version: Literal[1] = 1
+    participant: str
+    started: str = ""
+    """ISO 8601, with the zone."""
+    protocol: Protocol
+    settings: dict[str, Any] = {}
+    """The settings in force, a model's included."""
+    state: Literal["recording", "complete", "stopped", "interrupted"] = "recording"
+    """A session that was killed stays `recording`."""
+    silent: bool = False
+    demo: bool = False
+    simulated: bool = False
+    """The EEG came from a simulated child."""
+    consent: bool = False
+    model: str | None = None
+    devices: dict[str, Any] = {}
+    versions: dict[str, str] = {}
+    timing: Timing = Timing()
+    events: tuple[Event, ...] = ()

@@ -1,0 +1,3 @@
+"""The report for the school."""
+
+__all__: list[str] = []

@@ -1,0 +1,44 @@
+"""Settings of cleaning, response detection and the outcome rule."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field, PositiveFloat, field_validator
+
+from rt.electrodes import electrode_names
+from stimulus.support.toml_files import Section
+
+Share = Annotated[float, Field(ge=0, le=1)]
+
+
+class CleaningSettings(Section):
+    reference: str
+    max_rate_hz: float = Field(ge=100, le=5000)
+    mains_hz: Literal["both", 50, 60]
+    eyes: Literal["ica", "marking", "off"]
+    flat_uv: PositiveFloat
+    rail_uv: PositiveFloat
+    mains_uv: PositiveFloat
+    noisy_ratio: float = Field(gt=1)
+    bridge_ratio: Share
+    movement_uv: PositiveFloat
+    muscle_ratio: float = Field(gt=1)
+    max_bad_share: float = Field(ge=0, le=0.45)
+    max_marked_share: float = Field(ge=0, le=0.5)
+
+    @field_validator("reference")
+    @classmethod
+    def _is_electrode(cls, name: str) -> str:
+        if name not in electrode_names():
+            raise ValueError("give an electrode of the 10-05 system, such as Cz")
+        return name
+
+
+class ResponseSettings(Section):
+    level: float = Field(gt=0, lt=0.5)
+
+
+class OutcomeSettings(Section):
+    min_usable_share: Share
+    min_recorded_share: Share
+    bad_channel_share: float = Field(gt=0, le=1)
+    signal_margin: PositiveFloat

@@ -1,0 +1,43 @@
+"""Protocols: which sounds are played, in what order and for how long."""
+
+from pathlib import Path
+from typing import Literal
+
+from pydantic import Field
+
+from stimulus.support.errors import InputError
+from stimulus.support.paths import CONFIG_DIR
+from stimulus.support.toml_files import Section, read_toml, validate
+
+
+class Step(Section):
+    """One block of a protocol. A rate of 0 is silent rest."""
+
+    rate_hz: float = Field(ge=0, le=200)
+    duration_s: float = Field(ge=1, le=3600)
+
+
+class Protocol(Section):
+    format_version: Literal[1] = 1
+    name: str
+    pause_s: float = Field(default=2.0, ge=0, le=600)
+    """Silence between blocks."""
+    blocks: tuple[Step, ...] = Field(min_length=1, max_length=200)
+
+    @property
+    def duration_s(self) -> float:
+        return sum(step.duration_s for step in self.blocks) + self.pause_s * (len(self.blocks) - 1)
+
+
+def protocol_names() -> list[str]:
+    return sorted(path.stem for path in (CONFIG_DIR / "protocols").glob("*.toml"))
+
+
+def load_protocol(name_or_file: str | Path) -> Protocol:
+    """A built-in protocol by name, or the protocol in a TOML file."""
+    path = Path(name_or_file)
+    if name_or_file in protocol_names():
+        path = CONFIG_DIR / "protocols" / f"{name_or_file}.toml"
+    elif not path.exists():
+        raise InputError(f"No protocol '{name_or_file}'. Give a TOML file, or one of: {', '.join(protocol_names())}.")
+    return validate(Protocol, {"name": path.stem} | read_toml(path), path)
