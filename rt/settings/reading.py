@@ -1,7 +1,45 @@
 """Settings for reading other programs' recordings."""
 
+from typing import Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from rt.channels import electrode_of
 from stimulus.support.toml_files import Section
 
 
+class MarkerRule(Section):
+    """One of a laboratory's trigger codes, and the block that it starts."""
+
+    start: str = Field(min_length=1)
+    rate_hz: float = Field(ge=0, le=200)
+    end: str | None = Field(default=None, min_length=1)
+    duration_s: float | None = Field(default=None, gt=0, le=86400)
+
+    @field_validator("start", "end", mode="before")
+    @classmethod
+    def _number_as_text(cls, code: object) -> object:
+        return str(code) if type(code) is int else code
+
+    @model_validator(mode="after")
+    def _ends_on_another_code(self) -> Self:
+        if self.start == self.end:
+            raise ValueError("give a block different codes for its start and its end")
+        return self
+
+
 class ReadingSettings(Section):
-    pass
+    montage: str
+    reference: str
+    unit: Literal["", "V", "mV", "uV", "nV"]
+    stream: str
+    markers: tuple[MarkerRule, ...] = Field(max_length=200)
+
+    @field_validator("reference")
+    @classmethod
+    def _is_electrode(cls, name: str) -> str:
+        if not name:
+            return name
+        if (electrode := electrode_of(name)) is None:
+            raise ValueError("give an electrode of the 10-05 system, such as FCz")
+        return electrode
