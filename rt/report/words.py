@@ -1,0 +1,60 @@
+"""Catalogue text with numbers and dates written as each language writes them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from string import Formatter
+from typing import Any
+
+from stimulus.support.messages import Message, catalogue
+
+
+@dataclass(frozen=True)
+class Words(Formatter):
+    """`Words("es")("report.hertz", rate=4.8)` is `4,8 Hz`."""
+
+    language: str
+
+    def __call__(self, key: str, /, **values: object) -> str:
+        return self._fill(key, values)
+
+    def of(self, message: Message) -> str:
+        # A stored result may come from a version that had other messages.
+        return self._fill(message.key, message.values) if message.key in catalogue() else message.key
+
+    def name(self, prefix: str, identifier: str) -> str:
+        """The entry `<prefix>_<identifier>`, or the identifier itself where it is the user's own, such as a band."""
+        key = f"{prefix}_{identifier}"
+        return self(key) if key in catalogue() else identifier
+
+    def number(self, value: float, spec: str = "g") -> str:
+        return self.format_field(float(value), spec)
+
+    def percent(self, share: float) -> str:
+        return self("report.percent", value=round(100 * share))
+
+    def rate(self, rate_hz: float) -> str:
+        return self("report.hertz", rate=float(rate_hz)) if rate_hz else self("report.rest")
+
+    def p_value(self, p: float) -> str:
+        return self("report.p_below", p=0.001) if p < 0.001 else self("report.p_value", p=p)
+
+    def moment(self, iso_time: str) -> str:
+        """A time as the clock read where it was recorded."""
+        try:
+            return self("report.moment", time=datetime.fromisoformat(iso_time))
+        except ValueError:
+            return iso_time
+
+    def format_field(self, value: Any, format_spec: str) -> str:
+        text = format(value, format_spec)
+        return text.replace(".", self("report.decimal_mark")) if isinstance(value, float) else text
+
+    def _fill(self, key: str, values: Mapping[str, object]) -> str:
+        return self.vformat(catalogue()[key][self.language], (), values)
+
+
+def clock(seconds: float) -> str:
+    """`125` is `2:05`."""
+    minutes, rest = divmod(max(round(seconds), 0), 60)
+    return f"{minutes}:{rest:02d}"
