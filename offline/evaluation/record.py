@@ -1,0 +1,97 @@
+"""evaluation.json."""
+
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict
+
+Interval = tuple[float, float]
+METRICS = ("auc", "accuracy", "balanced_accuracy", "sensitivity", "specificity", "f1")
+
+
+class _Frozen(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+
+class Figures(_Frozen):
+    """One classifier's figures on children it had not seen, with 95% intervals."""
+
+    n_children: int
+    auc: float
+    auc_ci: Interval
+    accuracy: float
+    accuracy_ci: Interval
+    balanced_accuracy: float
+    balanced_accuracy_ci: Interval
+    sensitivity: float
+    sensitivity_ci: Interval
+    specificity: float
+    specificity_ci: Interval
+    f1: float
+    f1_ci: Interval
+    permutation_p: float | None = None
+
+
+class PartFigures(Figures):
+    """A model at one rate: in one band, or with `band` None in all its bands."""
+
+    rate_hz: float
+    band: str | None
+
+
+class CalibrationBin(_Frozen):
+    """Both groups weigh the same here, as they do in a score."""
+
+    score: float
+    positive_share: float
+    n_children: float
+
+
+class ModelFigures(Figures):
+    ppv: float | None
+    """Predictive values at `Evaluation.prevalence`; None if no child was flagged, or none cleared."""
+    npv: float | None
+    brier: float
+    calibration: tuple[CalibrationBin, ...]
+    parts: tuple[PartFigures, ...] = ()
+
+
+class Exclusion(_Frozen):
+    participant: str
+    group: str
+    reason: str
+
+
+class Confound(_Frozen):
+    """How well one trait predicts the group without any EEG measure."""
+
+    name: str
+    auc: float
+    p: float
+    predicts_group: bool
+
+
+class Evaluation(_Frozen):
+    format_version: Literal[1] = 1
+    kind: Literal["cross_validation", "new_cohort"]
+    origin: Literal["real", "simulated"]
+    method: str
+    positive: str
+    negative: str
+    n_positive: int
+    n_negative: int
+    rates_hz: tuple[float, ...]
+    folds: int | None = None
+    repeats: int | None = None
+    permutations: int = 0
+    seed: int = 0
+    prevalence: float
+    threshold: float
+    target_sensitivity: float | None = None
+    lasso_penalty: float | None = None
+    weights: dict[str, float] = {}
+    """Of each model in the screening score, per standard deviation of its evidence."""
+    beats_chance: bool
+    models: dict[str, ModelFigures]
+    confounds: tuple[Confound, ...]
+    excluded: tuple[Exclusion, ...]
+    warnings: tuple[str, ...]

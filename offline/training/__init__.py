@@ -1,0 +1,3 @@
+"""From a cohort to a fitted model."""
+
+__all__: list[str] = []
