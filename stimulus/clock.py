@@ -1,0 +1,153 @@
+"""When each audio frame leaves the DAC, on the LSL clock.
+
+Every callback gives one estimate of the stream's origin: the time of its frame 0. A callback can run late and never
+early, so the earliest estimate of each short bin is kept, and a Theil-Sen line through the bins follows the drift.
+An underflow moves the origin for good, which is how one is found that the host API does not flag.
+"""
+
+from collections import deque
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+_BIN_S = 0.2
+_SETTLE_S = 0.3  # times are erratic while a device fills its buffers
+_HISTORY_BINS = 100
+_MIN_SLOPE_BINS = 15
+_MAX_DRIFT = 1e-3
+_MAX_LEAD_S = 1.0
+_MIN_STEP_S = 0.004
+_TRUSTED_JITTER_MS = 2.0
+
+
+class Reading(NamedTuple):
+    """What one callback saw."""
+
+    frame: int
+    """The index of its first frame."""
+    now: float
+    """The LSL clock."""
+    lead_s: float
+    """PortAudio's DAC time minus its current time, whose common origin therefore does not matter."""
+    underflow: bool = False
+
+    @property
+    def has_dac_time(self) -> bool:
+        return 0 < self.lead_s < _MAX_LEAD_S
+
+
+@dataclass(frozen=True)
+class AudioTiming:
+    jitter_ms: float | None = None
+    """Robust standard deviation of the clock's predictions; None before there are any."""
+    trusted: bool = False
+    """The times rest on steady DAC times, and not just on the latency that the device claims."""
+
+
+class AudioClock:
+    def __init__(self, frame_rate_hz: int, latency_s: float) -> None:
+        self._frame_rate_hz = frame_rate_hz
+        self._latency_s = latency_s
+        self._uses_dac: bool | None = None
+        self._settled_frame = round(_SETTLE_S * frame_rate_hz)
+        self._bin: list[Reading] = []
+        self._points: deque[tuple[float, float]] = deque(maxlen=_HISTORY_BINS)
+        self._errors_s: deque[float] = deque(maxlen=_HISTORY_BINS)
+        self._stray: tuple[float, float] | None = None
+        self._last_on_time = 0
+        self._origin = 0.0
+        self._drift = 0.0
+        self._step_s = 3 * _MIN_STEP_S
+
+    @property
+    def steady(self) -> bool:
+        """False at the start, after an underflow, and while a possible one is being checked."""
+        return bool(self._points) and self._stray is None
+
+    def time_of(self, frame: int) -> float:
+        return self._origin + (1 + self._drift) * frame / self._frame_rate_hz
+
+    def timing(self) -> AudioTiming:
+        if not self._errors_s:
+            return AudioTiming(None, bool(self._uses_dac))
+        jitter_ms = 1000 * 1.4826 * float(np.median(np.abs(self._errors_s)))
+        return AudioTiming(jitter_ms, bool(self._uses_dac) and jitter_ms < _TRUSTED_JITTER_MS)
+
+    def add(self, reading: Reading) -> int | None:
+        """Take a reading. If it reveals an underflow, return the frame at which the sound broke off."""
+        if reading.underflow:
+            was_running = bool(self._points)
+            self._points.clear()
+            self._bin, self._stray = [], None
+            self._settled_frame = reading.frame + round(_SETTLE_S * self._frame_rate_hz)
+            self._origin += self._error_s(reading)
+            return reading.frame if was_running else None
+        if reading.frame < self._settled_frame:
+            self._origin += self._error_s(reading)
+            return None
+        self._bin.append(reading)
+        if reading.frame - self._bin[0].frame < _BIN_S * self._frame_rate_hz or len(self._bin) < 3:
+            return None
+        readings, self._bin = self._bin, []
+        return self._add_bin(readings)
+
+    def _add_bin(self, readings: list[Reading]) -> int | None:
+        dated = [reading for reading in readings if reading.has_dac_time]
+        if self._uses_dac is None:
+            self._uses_dac = 2 * len(dated) > len(readings) and self._follows_frames(dated)
+        elif self._uses_dac and not dated:
+            self._uses_dac = False
+            self._points.clear()
+        if self._uses_dac:
+            readings = dated
+        earliest = min(readings, key=self._error_s)
+        error_s, seconds = self._error_s(earliest), earliest.frame / self._frame_rate_hz
+        point = (seconds, self.time_of(earliest.frame) + error_s - seconds)
+        if not self._points:
+            self._stray = None
+            self._fit(point, readings)
+            return None
+
+        self._errors_s.append(error_s)
+        broke_off = None
+        if abs(error_s) > self._step_s:
+            if self._stray is None or abs(point[1] - self._stray[1]) > abs(error_s) / 2:
+                self._stray = point
+                self._widen_step()
+                return None
+            # Two bins agree on another origin. Only a later one means lost time.
+            broke_off = self._last_on_time if error_s > 0 else None
+            self._points.clear()
+            self._points.append(self._stray)
+        self._stray = None
+        self._fit(point, readings)
+        self._widen_step()
+        return broke_off
+
+    def _follows_frames(self, readings: list[Reading]) -> bool:
+        """Whether the lead stays level. It runs away when one of PortAudio's two times is stuck."""
+        seconds = [reading.frame / self._frame_rate_hz for reading in readings]
+        with_lead = [reading.now + reading.lead_s - at for reading, at in zip(readings, seconds, strict=True)]
+        without = [reading.now - at for reading, at in zip(readings, seconds, strict=True)]
+        return bool(np.ptp(with_lead) < np.ptp(without) + _BIN_S / 4)
+
+    def _error_s(self, reading: Reading) -> float:
+        lead_s = reading.lead_s if self._uses_dac and reading.has_dac_time else self._latency_s
+        return reading.now + lead_s - self.time_of(reading.frame)
+
+    def _widen_step(self) -> None:
+        """Scale the smallest believable step to the host API's own noise."""
+        if len(self._errors_s) >= 5:
+            self._step_s = max(_MIN_STEP_S, 9 * float(np.median(np.abs(self._errors_s))))
+
+    def _fit(self, point: tuple[float, float], readings: list[Reading]) -> None:
+        self._points.append(point)
+        seconds, origins = np.array(self._points).T
+        if len(seconds) >= _MIN_SLOPE_BINS:
+            first, second = np.triu_indices(len(seconds), 1)
+            slopes = (origins[second] - origins[first]) / (seconds[second] - seconds[first])
+            self._drift = float(np.clip(np.median(slopes), -_MAX_DRIFT, _MAX_DRIFT))
+        self._origin = float(np.median(origins - self._drift * seconds))
+        on_time = (reading.frame for reading in readings if self._error_s(reading) < self._step_s)
+        self._last_on_time = max(on_time, default=self._last_on_time)
