@@ -1,7 +1,13 @@
 """Settings of the measures."""
 
+from typing import Literal
+
+from pydantic import Field
+
 from stimulus.support.toml_files import Section
 
 
 class FeatureSettings(Section):
-    pass
+    synchrony: Literal["circular", "plv"]
+    lasso_penalty: float = Field(ge=0.001, le=1)
+    microstate_step_s: float = Field(ge=0.1, le=2)

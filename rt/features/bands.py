@@ -1,0 +1,118 @@
+"""Frequency bands, and their analytic signals from one shared FFT."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+from scipy import fft
+
+from rt.features.window import CONTEXT_S, Window
+
+HIGHEST_SHARE = 0.45
+"""Of the sampling rate: anti-alias filters roll off above it."""
+NARROWEST_CLIPPED_HZ = 5.0
+SKIRT_HZ = 1.0 / CONTEXT_S
+"""This far outside its band, a filter's gain is below -50 dB and is taken as zero."""
+
+BandNotes = tuple[tuple[str, float | None], ...]
+
+
+@dataclass(frozen=True)
+class Band:
+    name: str
+    low_hz: float
+    high_hz: float
+
+
+def carried_bands(bands: Iterable[Band], rate_hz: float) -> tuple[tuple[Band, ...], BandNotes]:
+    """The bands as far as `rate_hz` carries them, and a note on each that was clipped or left out."""
+    top_hz = round(HIGHEST_SHARE * rate_hz, 1)
+    carried: list[Band] = []
+    notes: list[tuple[str, float | None]] = []
+    for band in bands:
+        if band.high_hz <= top_hz:
+            carried.append(band)
+        elif top_hz - band.low_hz >= NARROWEST_CLIPPED_HZ:
+            carried.append(replace(band, high_hz=top_hz))
+            notes.append((band.name, top_hz))
+        else:
+            notes.append((band.name, None))
+    return tuple(carried), tuple(notes)
+
+
+def band_taps(band: Band, rate_hz: float) -> np.ndarray:
+    """A symmetric Hamming-windowed band-pass that spans the context on both sides, with half gain at the edges."""
+    half = int(CONTEXT_S * rate_hz)
+    lags = np.arange(-half, half + 1)
+    low, high = 2 * band.low_hz / rate_hz, 2 * band.high_hz / rate_hz
+    taper = np.hamming(lags.size)
+    taps = taper * (high * np.sinc(high * lags) - low * np.sinc(low * lags))
+    # The skirt of a band from 0.5 Hz reaches 0 Hz, and an offset would pull every phase its way.
+    return taps - taper * taps.sum() / taper.sum()
+
+
+@dataclass(frozen=True)
+class _Plan:
+    first_bin: int
+    gain: np.ndarray
+    n_out: int
+    inside: slice
+    """The output samples that lie in the window proper."""
+    positions: np.ndarray
+    """Where those fall among the window's own samples."""
+
+
+@lru_cache(maxsize=128)
+def _plan(band: Band, rate_hz: float, out_rate_hz: float, n_fft: int, context: int, n_samples: int) -> _Plan:
+    taps = band_taps(band, rate_hz)
+    centred = np.roll(np.pad(taps, (0, n_fft - taps.size)), -(taps.size // 2))
+    first = max(1, int(np.ceil((band.low_hz - SKIRT_HZ) * n_fft / rate_hz)))
+    stop = min(n_fft // 2, int((band.high_hz + SKIRT_HZ) * n_fft / rate_hz) + 1)
+    n_out = min(n_fft, fft.next_fast_len(int(np.ceil(n_fft * out_rate_hz / rate_hz)), real=True))
+    gain = fft.rfft(centred).real[first:stop] * 2 / n_fft
+    positions = np.arange(n_out) * n_fft / n_out - context
+    start, end = np.searchsorted(positions, [0, n_samples])
+    return _Plan(first, gain.astype(np.float32), n_out, slice(start, end), positions[start:end])
+
+
+class BandSignals:
+    """The analytic signals of one window: each is `hilbert(convolve(samples, band_taps, "same"))`."""
+
+    def __init__(self, window: Window, rate_hz: float) -> None:
+        self._window = window
+        self._rate_hz = rate_hz
+        self._n_fft = fft.next_fast_len(window.samples.shape[1], real=True)
+        self._spectrum = fft.rfft(np.asarray(window.samples, np.float32), self._n_fft)
+        self._keeps_all = bool(window.keep.all())
+
+    def positions(self, band: Band, out_rate_hz: float) -> np.ndarray:
+        """The instants of `analytic`'s samples, as fractional indices of the window's own."""
+        plan = self._plan(band, out_rate_hz)
+        return plan.positions[self._kept(plan)]
+
+    def analytic(self, band: Band, out_rate_hz: float) -> np.ndarray:
+        """complex64 (channel, kept sample), at `out_rate_hz` or a little more, and at most at the window's rate.
+
+        A shorter inverse FFT gives the very same signal at fewer instants. `out_rate_hz` must exceed the width of the
+        band with its skirts; it may be below the band itself.
+        """
+        plan = self._plan(band, out_rate_hz)
+        passed = self._spectrum[:, plan.first_bin : plan.first_bin + plan.gain.size] * plan.gain
+        folded = np.zeros((len(passed), plan.n_out), np.complex64)
+        start = plan.first_bin % plan.n_out
+        fits = min(plan.gain.size, plan.n_out - start)
+        folded[:, start : start + fits] = passed[:, :fits]
+        folded[:, : plan.gain.size - fits] = passed[:, fits:]
+        signal = fft.ifft(folded, norm="forward", overwrite_x=True)[:, plan.inside]
+        return np.ascontiguousarray(signal) if self._keeps_all else signal.compress(self._kept(plan), axis=1)
+
+    def _plan(self, band: Band, out_rate_hz: float) -> _Plan:
+        return _plan(band, self._rate_hz, out_rate_hz, self._n_fft, self._window.context, self._window.keep.size)
+
+    def _kept(self, plan: _Plan) -> np.ndarray:
+        return self._window.keep[plan.positions.astype(np.intp)]
+
+
+def band_names(bands: Sequence[Band]) -> tuple[str, ...]:
+    return tuple(band.name for band in bands)

@@ -1,0 +1,122 @@
+"""Weighted undirected graphs: shortest paths and the metrics of the electrode graph.
+
+A graph is a symmetric matrix of weights with a zero diagonal. Weight 0 is no edge, and an edge's length is 1 / weight.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+
+from rt.features.kernel import kernel
+
+METRICS = ("strength", "clustering", "path_length", "efficiency", "small_worldness")
+N_REFERENCES = 8
+"""Shuffled graphs behind the random path length, which differs little from one to the next."""
+
+LANES = 32
+
+
+def graph_metrics(weights: np.ndarray) -> np.ndarray:
+    """The `METRICS` of one graph. An undefined one is 0.
+
+    Clustering is Onnela's, the path length is over connected pairs, and small-worldness compares both with the same
+    graph after its weights are shuffled among its edges.
+    """
+    weights = np.ascontiguousarray(weights, np.float64)
+    rows, columns = np.nonzero(np.triu(weights))
+    if rows.size == 0:
+        return np.zeros(len(METRICS))
+    # Sorted, so that the shuffles of a complete graph do not depend on the order of its channels.
+    values = np.sort(weights[rows, columns])
+    path_length, efficiency, random_path_length = _paths(weights, rows, columns, values[shuffles(rows.size)])
+    clustering, random_clustering = _clustering(weights / values[-1], rows.size)
+    small_worldness = clustering / random_clustering * random_path_length / path_length if clustering else 0.0
+    return np.array([2 * values.sum() / len(weights), clustering, path_length, efficiency, small_worldness])
+
+
+@lru_cache(maxsize=16)
+def shuffles(n_edges: int) -> np.ndarray:
+    """Fixed permutations (reference, edge). RandomState's stream is the same in every version of numpy."""
+    random = np.random.RandomState(0)
+    return np.array([random.permutation(n_edges) for _ in range(N_REFERENCES)])
+
+
+def _clustering(weights: np.ndarray, n_edges: int) -> tuple[float, float]:
+    """The mean clustering, and its exact expectation over all shuffles of the weights."""
+    roots = np.cbrt(weights)
+    linked = np.sign(weights)
+    degree = linked.sum(axis=1)
+    share = 1 / (np.maximum(degree * (degree - 1), 1) * len(weights))
+    unweighted = float(((linked @ linked) * linked).sum(axis=1) @ share)
+    if unweighted == 0:
+        return 0.0, 0.0
+    # Newton's identity gives the mean product of three different edges from the sums of their powers.
+    first, second, third = roots.sum() / 2, (roots * roots).sum() / 2, weights.sum() / 2
+    triple = (first**3 - 3 * first * second + 2 * third) / (n_edges * (n_edges - 1) * (n_edges - 2))
+    return float(((roots @ roots) * roots).sum(axis=1) @ share), unweighted * max(triple, 1e-12)
+
+
+@kernel
+def _paths(
+    weights: np.ndarray, rows: np.ndarray, columns: np.ndarray, shuffled: np.ndarray
+) -> tuple[float, float, float]:
+    distances = unlinked(len(weights))
+    for edge in range(rows.size):
+        link(distances, rows[edge], columns[edge], weights[rows[edge], columns[edge]])
+    path_length, efficiency = shorten(distances)
+    random_path_length = 0.0
+    for reference in range(len(shuffled)):
+        distances = unlinked(len(weights))
+        for edge in range(rows.size):
+            link(distances, rows[edge], columns[edge], shuffled[reference, edge])
+        random_path_length += shorten(distances)[0] / len(shuffled)
+    return path_length, efficiency, random_path_length
+
+
+@kernel
+def unlinked(n_nodes: int) -> np.ndarray:
+    """The distances in a graph without edges, with rows padded to whole vector registers."""
+    distances = np.empty((n_nodes, -(-n_nodes // LANES) * LANES), np.float32)
+    distances[:] = np.inf
+    for node in range(n_nodes):
+        distances[node, node] = 0
+    return distances
+
+
+@kernel
+def link(distances: np.ndarray, a: int, b: int, weight: float) -> None:
+    distances[a, b] = distances[b, a] = min(distances[a, b], 1 / weight)
+
+
+@kernel
+def shorten(distances: np.ndarray) -> tuple[float, float]:
+    """Floyd-Warshall in place. Returns the mean distance of connected pairs, and the mean 1 / distance of all."""
+    n_nodes, width = distances.shape
+    onward = np.empty(width, np.float32)
+    for via in range(n_nodes):
+        for end in range(width):
+            onward[end] = distances[via, end]
+        for start in range(n_nodes):
+            first_leg = distances[start, via]
+            for end in range(width):
+                direct, detour = distances[start, end], first_leg + onward[end]
+                distances[start, end] = detour if detour < direct else direct
+    total, inverse, n_connected = 0.0, 0.0, 0
+    for start in range(n_nodes):
+        for end in range(start):
+            if distances[start, end] < np.inf:
+                total += distances[start, end]
+                inverse += 1 / distances[start, end]
+                n_connected += 1
+    return total / max(n_connected, 1), inverse / max(n_nodes * (n_nodes - 1) // 2, 1)
+
+
+def laplacian_eigenvalues(weights: np.ndarray) -> np.ndarray:
+    """Rising eigenvalues (..., node) of I - D^-1/2 W D^-1/2. An isolated node adds a 0, like any other component."""
+    strength = weights.sum(axis=-1, dtype=np.float64)
+    linked = strength > 0
+    scale = linked / np.sqrt(np.where(linked, strength, 1))
+    laplacian = weights * -scale[..., :, None] * scale[..., None, :]
+    nodes = np.arange(weights.shape[-1])
+    laplacian[..., nodes, nodes] = linked
+    return np.linalg.eigvalsh(laplacian).clip(0, 2)

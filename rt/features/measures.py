@@ -1,0 +1,48 @@
+"""The table of measures."""
+
+from functools import partial
+
+import numpy as np
+
+from rt.features.covariance import Covariance
+from rt.features.microstates import Microstates
+from rt.features.pac import Pac
+from rt.features.phase_locking import circular_correlation, plv
+from rt.features.synchrony import Synchrony
+from rt.features.window import CONTEXT_S, Measure, Window
+from rt.settings import Settings
+from stimulus.support.errors import InputError
+
+MIN_RATE_HZ = 50.0
+MIN_CHANNELS = 2
+
+
+def build_measures(settings: Settings, rate_hz: float, n_channels: int) -> dict[str, Measure]:
+    """Every measure by its name in features.npz. Kernels are compiled on first use, or by `warm_up`."""
+    if rate_hz < MIN_RATE_HZ:
+        raise InputError(
+            f"The sampling rate is {rate_hz:g} Hz, too low to carry the beta band. "
+            f"Use a recording of at least {MIN_RATE_HZ:g} Hz."
+        )
+    if n_channels < MIN_CHANNELS:
+        raise InputError(
+            f"Coupling needs at least {MIN_CHANNELS} EEG channels besides the reference; found {n_channels}. "
+            "Check the channels' labels with `lexiwave inspect`."
+        )
+    own, published = settings.features, settings.method == "published"
+    estimator = plv if own.synchrony == "plv" else partial(circular_correlation, published=published)
+    return {
+        "pac": Pac(rate_hz, published),
+        "synchrony": Synchrony(rate_hz, estimator),
+        "covariance": Covariance(rate_hz, own.lasso_penalty),
+        "microstates": Microstates(rate_hz, own.microstate_step_s, published),
+    }
+
+
+def warm_up(settings: Settings, rate_hz: float) -> None:
+    """Compile or load every kernel now, so that the first real window does not wait for them."""
+    context = round(CONTEXT_S * rate_hz)
+    for measure in build_measures(settings, rate_hz, 3).values():
+        n_samples = round(measure.window_s * rate_hz)
+        noise = np.random.default_rng(0).standard_normal((3, n_samples + 2 * context), np.float32)
+        measure.compute(Window(noise, context, np.ones(n_samples, bool), 0))

@@ -1,0 +1,97 @@
+"""Phase-amplitude coupling at each electrode, its surrogate test, and the graph of coupled bands."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from rt.features.band_graph import METRICS, band_graph
+from rt.features.bands import Band, BandSignals, band_names, carried_bands
+from rt.features.modulation import N_SHIFTS, UNSHIFTED, modulation_indices, phase_bins
+from rt.features.window import Window
+
+BANDS = (
+    Band("delta", 0.5, 4),
+    Band("theta", 4, 8),
+    Band("alpha", 8, 12),
+    Band("beta", 12, 30),
+    Band("gamma", 30, 100),
+)
+PAIRS = ((0, 3), (0, 4), (1, 3), (1, 4), (2, 3), (2, 4), (3, 4))
+"""Indices in `BANDS`: the phase, then the amplitude."""
+FIRST_AMPLITUDE = 3
+LEVEL = 0.05
+MAX_RATE_HZ = 500.0
+"""Five samples in the shortest cycle: a faster recording adds nothing in these bands."""
+
+_FAR = np.abs(np.arange(N_SHIFTS) - UNSHIFTED) > N_SHIFTS / 15
+"""Shifts of more than about a second. Nearer ones keep part of a true coupling, which would cap the z-score."""
+_TINY = np.float32(1e-12)
+
+
+class Pac:
+    window_s = 15.0
+    step_s = 1.0
+    grid_step_s = 15.0
+
+    def __init__(self, rate_hz: float, published: bool) -> None:
+        self._rate_hz = rate_hz
+        self._published = published
+        self.bands, self.band_notes = carried_bands(BANDS, rate_hz)
+        self.pairs = tuple(pair for pair in PAIRS if pair[1] < len(self.bands))
+        self.axes: Mapping[str, tuple[str, ...]] = {
+            "pac_bands": band_names(BANDS),
+            "pac_pairs": tuple(f"{BANDS[phase].name}-{BANDS[amplitude].name}" for phase, amplitude in self.pairs),
+            "pac_graph_metrics": METRICS,
+        }
+
+    def compute(self, window: Window) -> dict[str, np.ndarray]:
+        indices = self.indices(window)
+        p = rank_p(indices)
+        edges = (p < LEVEL).any(axis=1) if self._published else maximum_statistic_p(indices) < LEVEL
+        graph = band_graph(tuple(pair for pair, edge in zip(self.pairs, edges, strict=True) if edge))
+        arrays = {
+            "pac_mi": indices[..., UNSHIFTED],
+            "pac_z": z_scores(indices),
+            "pac_p": p,
+            "pac_edges": edges,
+            "pac_degree": graph.degree,
+            "pac_betweenness": graph.betweenness,
+            "pac_graph": graph.metrics,
+        }
+        return {name: np.array(values, np.float32) for name, values in arrays.items()}
+
+    def indices(self, window: Window) -> np.ndarray:
+        """The MI (pair, channel, shift).
+
+        Marked samples are cut out before the amplitude is shifted, so that every surrogate rests on the same phases
+        and the same amplitudes as the observed value.
+        """
+        signals = BandSignals(window, self._rate_hz)
+        bins, amplitudes = [], []
+        for index, band in enumerate(self.bands):
+            analytic = signals.analytic(band, MAX_RATE_HZ)
+            if index < len(self.bands) - 1:
+                bins.append(phase_bins(analytic))
+            if index >= FIRST_AMPLITUDE:
+                amplitudes.append(np.abs(analytic))
+        return modulation_indices(np.stack(bins), np.stack(amplitudes), np.array(self.pairs) - (0, FIRST_AMPLITUDE))
+
+
+def rank_p(values: np.ndarray) -> np.ndarray:
+    """The share of the shifts (the last axis), the observed one included, that reach the observed value."""
+    return np.count_nonzero(values >= values[..., UNSHIFTED, None], axis=-1) / N_SHIFTS
+
+
+def maximum_statistic_p(indices: np.ndarray) -> np.ndarray:
+    """p (pair,) of coupling at any electrode. All electrodes shift together, which keeps their dependence.
+
+    Each electrode's MI is divided by its geometric mean over the shifts. That treats the observed value like any
+    other, and unlike a standard deviation it is hardly raised by a true coupling.
+    """
+    logs = np.log(indices + _TINY)
+    return rank_p((logs - logs.mean(axis=2, keepdims=True)).max(axis=1))
+
+
+def z_scores(indices: np.ndarray) -> np.ndarray:
+    far = indices[..., _FAR]
+    return (indices[..., UNSHIFTED] - far.mean(axis=-1)) / (far.std(axis=-1) + _TINY)
