@@ -5,6 +5,7 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict, computed_field
 
 from rt.models.info import ModelInfo
+from rt.settings.cleaning import EyeHandling
 from stimulus.support.messages import Message
 
 Outcome = Literal["refer", "no_indication", "inconclusive", "demo", "unscored"]
@@ -61,7 +62,7 @@ class Result(_Frozen):
     channels: tuple[str, ...]
     bad_channels: tuple[str, ...]
     channel_faults: tuple[ChannelFault, ...]
-    eye_correction: Literal["ica", "marking", "off"]
+    eye_correction: EyeHandling
     signal: dict[str, float]
     """Broad traits of the EEG, by which signal unlike the training data is recognised."""
     blocks: tuple[BlockResult, ...]

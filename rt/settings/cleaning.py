@@ -7,6 +7,10 @@ from pydantic import Field, PositiveFloat, field_validator
 from rt.electrodes import electrode_names
 from stimulus.support.toml_files import Section
 
+AS_RECORDED = "recorded"
+"""The reference setting that leaves the channels as they were recorded."""
+
+EyeHandling = Literal["ica", "marking", "off"]
 Share = Annotated[float, Field(ge=0, le=1)]
 
 
@@ -14,7 +18,7 @@ class CleaningSettings(Section):
     reference: str
     max_rate_hz: float = Field(ge=100, le=5000)
     mains_hz: Literal["both", 50, 60]
-    eyes: Literal["ica", "marking", "off"]
+    eyes: EyeHandling
     flat_uv: PositiveFloat
     rail_uv: PositiveFloat
     mains_uv: PositiveFloat
@@ -28,8 +32,8 @@ class CleaningSettings(Section):
     @field_validator("reference")
     @classmethod
     def _is_electrode(cls, name: str) -> str:
-        if name not in electrode_names():
-            raise ValueError("give an electrode of the 10-05 system, such as Cz")
+        if name != AS_RECORDED and name not in electrode_names():
+            raise ValueError(f"give an electrode of the 10-05 system, such as Cz, or '{AS_RECORDED}'")
         return name
 
 

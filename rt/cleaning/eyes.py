@@ -1,0 +1,98 @@
+"""Eye artifacts: independent components found on a calibration stretch, then removed by a fixed matrix.
+
+Each component is extracted by one-unit FastICA, started from what an EOG or frontal channel sees. A full decomposition
+of so short a stretch does not converge in its other components, so it would change with the last digit of the input.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import signal
+
+from rt.electrodes import positions
+
+_FIT_RATE_HZ = 125.0
+_FIT_BAND_HZ = (1.0, 30.0)
+_SHORTEST_S = 8.0
+_FEWEST_CHANNELS = 8
+_FEWEST_BLINKS = 2
+_SMALLEST_BLINK_UV = 40.0
+_BLINK_DEVIATIONS = 4.0
+_MATCH = 0.7
+"""The correlation with its guide that makes a component ocular."""
+_FRONT = 0.5
+"""Electrodes further forward than this, on the unit sphere, are frontal."""
+
+
+def frontal_weights(channels: Sequence[str]) -> np.ndarray:
+    """Weights (channel,) that average the foremost channels; zeros if none is frontal."""
+    forward = positions(channels)[:, 1]
+    chosen = (forward > _FRONT) & (forward > forward.max() - 0.08)
+    return chosen / max(int(chosen.sum()), 1)
+
+
+def find_blinks(trace: np.ndarray, rate_hz: float) -> np.ndarray:
+    """The samples at which blinks peak in a frontal or EOG trace, of either polarity."""
+    smooth = signal.sosfiltfilt(signal.butter(2, (1, 10), "bandpass", fs=rate_hz, output="sos"), trace)
+    smooth *= np.sign(np.sum(smooth**3))
+    height = max(_SMALLEST_BLINK_UV, _BLINK_DEVIATIONS * 1.4826 * float(np.median(np.abs(smooth))))
+    return signal.find_peaks(smooth, height=height, distance=max(1, round(0.3 * rate_hz)))[0]
+
+
+def independent_direction(white: np.ndarray, start: np.ndarray) -> np.ndarray | None:
+    """FastICA's fixed point w = E[x g(w'x)] - E[g'(w'x)] w, with g = tanh, nearest to `start`; None if there is none."""
+    direction = start / np.linalg.norm(start)
+    for _ in range(200):
+        squashed = np.tanh(direction @ white)
+        step = white @ squashed / white.shape[1] - np.mean(1 - squashed**2) * direction
+        step *= np.sign(step @ direction) / np.linalg.norm(step)
+        if 1 - step @ direction < 1e-10:
+            return step
+        # Half steps reach the same fixed point without circling it.
+        direction = (direction + step) / np.linalg.norm(direction + step)
+    return None
+
+
+def fit_eye_filter(
+    eeg: np.ndarray, eog: np.ndarray, usable: np.ndarray, channels: Sequence[str], rate_hz: float
+) -> np.ndarray | None:
+    """A matrix (channel, channel) that removes the ocular components, or None if no blink component is found.
+
+    `eeg` and `eog` are (channel, sample) in microvolts, and `usable` is bool (sample,).
+    """
+    if len(channels) < _FEWEST_CHANNELS or usable.sum() < _SHORTEST_S * rate_hz:
+        return None
+    stride = max(1, int(rate_hz // _FIT_RATE_HZ))
+    band = signal.butter(4, _FIT_BAND_HZ, "bandpass", fs=rate_hz, output="sos")
+    both = signal.sosfiltfilt(band, np.vstack([eeg, eog]) * usable)[:, ::stride][:, usable[::stride]]
+    both -= both.mean(axis=1, keepdims=True)
+    eeg, eog = both[: len(channels)], both[len(channels) :]
+
+    variances, axes = np.linalg.eigh(eeg @ eeg.T / eeg.shape[1])
+    # Interpolated channels add no dimension, and ICA needs about 20 samples for each weight.
+    rank = min(int(np.sum(variances > 1e-6 * variances[-1])), int(np.sqrt(eeg.shape[1] / 5)))
+    if rank < 3:
+        return None
+    scale, axes = np.sqrt(variances[-rank:]), axes[:, -rank:]
+    whitener, colourer = (axes / scale).T, axes * scale
+    white = whitener @ eeg
+
+    forward = positions(channels)[:, 1]
+    removed = np.empty((0, rank))
+    guides = [*eog, frontal_weights(channels) @ eeg]
+    for number, guide in enumerate(guides):
+        is_fallback = number == len(eog)
+        peaks = find_blinks(guide, rate_hz / stride)
+        if (is_fallback and len(removed)) or len(peaks) < _FEWEST_BLINKS:
+            continue
+        rest = white - removed.T @ (removed @ white)
+        direction = independent_direction(rest, rest[:, peaks].mean(axis=1))
+        if direction is None:
+            continue
+        near = np.unique(np.clip(peaks[:, None] + np.arange(-30, 31), 0, len(guide) - 1))
+        match = abs(np.corrcoef((direction @ white)[near], guide[near])[0, 1])
+        if match >= _MATCH and forward[np.abs(colourer @ direction).argmax()] > _FRONT:
+            removed = np.vstack([removed, direction])
+    if not len(removed):
+        return None
+    return (np.eye(len(channels)) - colourer @ removed.T @ removed @ whitener).astype(np.float32)

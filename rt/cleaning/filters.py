@@ -1,0 +1,148 @@
+"""The filters that every sample passes: offset, mains, and the change of sampling rate."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+from scipy import signal
+
+from rt.settings.cleaning import CleaningSettings
+
+HIGH_PASS_HZ = 0.3
+MUSCLE_HZ = 30.0
+_NOTCH_HALF_WIDTH_HZ = 1.0
+_HIGHEST_HARMONIC_HZ = 200.0
+_PRIMING_S = 2.0
+_LARGEST_UV = 1e15
+"""Beyond this a value is corrupt, and its square would overflow float32."""
+
+
+@dataclass(frozen=True)
+class Filtered:
+    """A second or less of signal. Arrays are (channel, sample)."""
+
+    raw: np.ndarray
+    """At the recording's rate, with each invalid sample replaced by the one before it."""
+    invalid: np.ndarray
+    """bool, at the analysis rate: NaN or infinite."""
+    wide: np.ndarray
+    """At the analysis rate, without offset and mains."""
+    fast: np.ndarray
+    """The part of `wide` above `MUSCLE_HZ`."""
+
+
+def mains_frequencies(settings: CleaningSettings, rate_hz: float) -> list[float]:
+    """The mains fundamentals that a sampling rate can carry."""
+    chosen = (50.0, 60.0) if settings.mains_hz == "both" else (float(settings.mains_hz),)
+    return [hz for hz in chosen if hz + 2 * _NOTCH_HALF_WIDTH_HZ < rate_hz / 2]
+
+
+class Resampler:
+    """Polyphase resampling, with its delay removed, of a signal that arrives in pieces."""
+
+    def __init__(self, from_hz: float, to_hz: float) -> None:
+        ratio = Fraction(to_hz / from_hz).limit_denominator(2000)
+        self._up, self._down = ratio.numerator, ratio.denominator
+        half = 0 if ratio == 1 else 10 * max(self._up, self._down)
+        self.look_ahead = -(-half // self._up)
+        """Input samples needed beyond the end of a piece."""
+        self._taps = signal.firwin(2 * half + 1, 10 / half, window=("kaiser", 5.0)) if half else None
+        self._past = np.empty((0, 0))
+
+    def index(self, sample: int) -> int:
+        """The first output sample at or after an input sample."""
+        return -(-sample * self._up // self._down)
+
+    def restart(self, n_channels: int) -> None:
+        self._past = np.zeros((n_channels, self.look_ahead + self._down))
+
+    def apply(self, start: int, piece: np.ndarray, ahead: np.ndarray) -> np.ndarray:
+        if self._taps is None:
+            return piece
+        # Starting on a multiple of `down` keeps every piece on the same output grid.
+        origin = (start - self.look_ahead) // self._down * self._down
+        joined = np.hstack([self._past[:, origin - start :], piece, ahead])
+        self._past = np.hstack([self._past, piece])[:, piece.shape[1] :]
+        output = signal.resample_poly(joined, self._up, self._down, axis=1, window=self._taps)
+        first = self.index(origin)
+        return output[:, self.index(start) - first : self.index(start + piece.shape[1]) - first]
+
+
+class FrontFilters:
+    """Causal filters, alike for every channel, so that they leave phase differences between channels alone."""
+
+    def __init__(self, from_hz: float, to_hz: float, settings: CleaningSettings) -> None:
+        self.resampler = Resampler(from_hz, to_hz)
+        self._rate_hz = from_hz
+        highest = min(_HIGHEST_HARMONIC_HZ, from_hz / 2 - 2 * _NOTCH_HALF_WIDTH_HZ)
+        fundamentals = mains_frequencies(settings, from_hz)
+        self._lines_hz = [hz * k for hz in fundamentals for k in range(1, int(highest // hz) + 1)]
+        sections = [signal.butter(2, HIGH_PASS_HZ, "highpass", fs=from_hz, output="sos")]
+        for hz in self._lines_hz:
+            edges = (hz - _NOTCH_HALF_WIDTH_HZ, hz + _NOTCH_HALF_WIDTH_HZ)
+            # The fundamental is strong and wanders, so its notch needs a flat floor.
+            sections.append(signal.butter(2 if hz in fundamentals else 1, edges, "bandstop", fs=from_hz, output="sos"))
+        self._sos = np.vstack(sections)
+        self._fast_sos = signal.butter(4, min(MUSCLE_HZ, 0.35 * to_hz), "highpass", fs=to_hz, output="sos")
+        self._fresh = True
+
+    def restart(self) -> None:
+        """Forget the past: the next piece follows a gap."""
+        self._fresh = True
+
+    def apply(self, start: int, piece: np.ndarray, ahead: np.ndarray) -> Filtered:
+        """Filter `piece`, which starts at input sample `start` and is followed by `ahead`."""
+        n = piece.shape[1]
+        values = np.hstack([piece, ahead], dtype=np.float64)
+        invalid = ~(np.abs(values) < _LARGEST_UV)
+        if self._fresh:
+            self._last = np.full(len(values), np.nan)
+        if invalid.any():
+            values = _hold(values, invalid, self._last)
+        raw = values[:, :n]
+        self._last = raw[:, -1]
+        if self._fresh:
+            self._prime(raw)
+        centred = values - self._offset
+        wide, self._state = signal.sosfilt(self._sos, centred[:, :n], zi=self._state)
+        following = signal.sosfilt(self._sos, centred[:, n:], zi=self._state)[0] if ahead.size else centred[:, n:]
+        wide = self.resampler.apply(start, wide, following)
+        fast = wide
+        if wide.size:
+            fast, self._fast_state = signal.sosfilt(self._fast_sos, wide, zi=self._fast_state)
+        return Filtered(raw, _spread(invalid[:, :n], wide.shape[1]), wide.astype(np.float32), fast.astype(np.float32))
+
+    def _prime(self, raw: np.ndarray) -> None:
+        """Start the filters as if this offset and this mains had always been there, so that they do not ring."""
+        n_channels, n = raw.shape
+        self._fresh = False
+        self._offset = raw.mean(axis=1, keepdims=True)
+        self._state = np.zeros((len(self._sos), n_channels, 2))
+        self._fast_state = np.zeros((len(self._fast_sos), n_channels, 2))
+        self.resampler.restart(n_channels)
+        if not self._lines_hz or n < self._rate_hz / 10:
+            return
+        before = round(_PRIMING_S * self._rate_hz)
+        angles = 2 * np.pi * np.outer(self._lines_hz, np.arange(-before, n)) / self._rate_hz
+        basis = np.vstack([np.cos(angles), np.sin(angles), np.ones(before + n)])
+        weights = np.linalg.lstsq(basis[:, before:].T, raw.T, rcond=None)[0].T
+        self._offset = weights[:, -1:]
+        _, self._state = signal.sosfilt(self._sos, weights[:, :-1] @ basis[:-1, :before], zi=self._state)
+
+
+def _hold(values: np.ndarray, invalid: np.ndarray, last: np.ndarray) -> np.ndarray:
+    """Replace each invalid sample by the valid one before it, or with no past by the first valid one."""
+    values = np.where(invalid, 0.0, values)
+    first = values[np.arange(len(values)), invalid.argmin(axis=1)]
+    padded = np.column_stack([np.where(np.isnan(last), first, last), values])
+    source = np.maximum.accumulate(np.where(invalid, 0, np.arange(1, values.shape[1] + 1)), axis=1)
+    return np.take_along_axis(padded, source, axis=1)
+
+
+def _spread(flags: np.ndarray, n: int) -> np.ndarray:
+    """`flags` on `n` samples: each is set if any sample that it covers was."""
+    if n == flags.shape[1]:
+        return flags
+    if not flags.any() or n == 0:
+        return np.zeros((len(flags), n), bool)
+    return np.logical_or.reduceat(flags, np.arange(n) * flags.shape[1] // n, axis=1)

@@ -1,0 +1,56 @@
+"""lexiwave demo"""
+
+from pathlib import Path
+
+import click
+
+from rt.cli.options import PATH, headless_option, publish_option, settings_option
+
+_UNSEEN_CHILD = 20_000_101
+"""The seed of a simulated child whom the demo model was not trained on."""
+
+
+@click.command("demo")
+@headless_option
+@click.option("--out", type=PATH, metavar="DIR", help="A new or empty folder.  [default: in the data folder]")
+@click.option("--screenshot", type=PATH, metavar="PNG", help="Save a picture of the live displays.")
+@click.option("--audio", metavar="DEVICE|none", help="The headphones. Without any, the demo is silent and says so.")
+@publish_option
+@settings_option
+def command(
+    headless: bool,
+    out: Path | None,
+    screenshot: Path | None,
+    audio: str | None,
+    publish: bool,
+    settings_file: Path | None,
+) -> None:
+    """Run the whole system for about 90 s: a simulated child on LSL, sound, recording and the demo model."""
+    import os
+
+    from rt.cli.watching import see_through, wants_window
+    from rt.emulator.process import Emulator, EmulatorPlan
+    from rt.models.model import load_model
+    from rt.monitor.display import has_display
+    from rt.session.live import LiveSession
+    from rt.session.plan import SessionPlan
+    from rt.session.store import new_session_folder
+    from rt.settings import load_settings
+    from stimulus.protocol import load_protocol
+    from stimulus.support.errors import InputError
+
+    settings = load_settings(settings_file)
+    folder = out or new_session_folder(settings, "demo")
+    if screenshot:
+        if screenshot.exists():
+            raise InputError(f"{screenshot} exists. Nothing is overwritten: choose another name.")
+        if not screenshot.parent.is_dir() and screenshot.parent != folder:
+            raise InputError(f"There is no folder {screenshot.parent} for the screenshot. Make it first.")
+        if headless or not has_display():
+            os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    window = wants_window(headless and not screenshot)
+    model = load_model("demo")
+    click.echo("Demonstration: the child and the model are simulated.")
+    with Emulator(EmulatorPlan(seed=_UNSEEN_CHILD, case=True)) as emulator:
+        plan = SessionPlan("demo", load_protocol("demo"), folder, settings, emulator.name, audio, "demo", demo=True)
+        see_through(LiveSession(plan, model), window, publish, screenshot)

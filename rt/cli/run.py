@@ -1,0 +1,61 @@
+"""lexiwave run"""
+
+from pathlib import Path
+
+import click
+
+from rt.cli.options import PATH, headless_option, model_option, publish_option, settings_option
+
+
+@click.command("run")
+@click.option("--participant", required=True, metavar="CODE", help="The child's code, never a name.")
+@click.option("--protocol", metavar="NAME|FILE", help="The sounds to play.  [default: screening]")
+@model_option
+@click.option("--stream", metavar="NAME", help="The EEG stream, where there are several.")
+@click.option("--audio", metavar="DEVICE|none", help="The headphones. 'none' keeps the timing without sound.")
+@click.option("--consent", is_flag=True, help="Record that consent was confirmed.")
+@click.option("--resume", is_flag=True, help="Continue the interrupted session in --out.")
+@headless_option
+@publish_option
+@click.option("--out", type=PATH, metavar="DIR", help="A new or empty folder.  [default: in the data folder]")
+@settings_option
+def command(
+    participant: str,
+    protocol: str | None,
+    model_file: str | None,
+    stream: str | None,
+    audio: str | None,
+    consent: bool,
+    resume: bool,
+    headless: bool,
+    publish: bool,
+    out: Path | None,
+    settings_file: Path | None,
+) -> None:
+    """Record one child from the amplifier's LSL stream, playing the protocol and scoring live."""
+    from rt.cli.watching import see_through, wants_window
+    from rt.models.model import load_model
+    from rt.recording.session_reader import read_session_record
+    from rt.session.live import LiveSession
+    from rt.session.plan import SessionPlan
+    from rt.session.store import check_participant, new_session_folder
+    from rt.settings import load_settings
+    from stimulus.protocol import load_protocol
+
+    settings = load_settings(settings_file)
+    participant = check_participant(participant)
+    if resume and (out is None or protocol):
+        raise click.UsageError("--resume needs --out with the session's folder, and takes its protocol from there.")
+    plan = SessionPlan(
+        participant=participant,
+        protocol=read_session_record(out).protocol if resume and out else load_protocol(protocol or "screening"),
+        folder=out or new_session_folder(settings, participant),
+        settings=settings,
+        stream=stream,
+        audio=audio,
+        model=model_file,
+        consent=consent,
+        resume=resume,
+    )
+    model = load_model(model_file) if model_file else None
+    see_through(LiveSession(plan, model), wants_window(headless), publish)

@@ -1,0 +1,95 @@
+"""What `demo`, `run` and `replay` share: choosing the window or the terminal, and seeing a session through."""
+
+import signal
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import click
+
+from rt.cli.terminal import TerminalView, print_result
+from rt.engine.updates import Update
+from rt.monitor.display import display_problem
+from rt.session.live import LiveSession
+from rt.session.plan import CaptureStatus
+from rt.session.worker import AnalysisWorker
+
+REFRESH_S = 0.2
+_CAP_CHECK_PATIENCE_S = 3.0
+
+
+def wants_window(headless: bool) -> bool:
+    if not headless and (problem := display_problem()):
+        click.echo(f"{problem} Carrying on in the terminal.", err=True)
+        return False
+    return not headless
+
+
+@contextmanager
+def publishing(worker: AnalysisWorker, wanted: bool) -> Iterator[None]:
+    """Send the worker's updates out on LSL, from the first one on."""
+    outlets = []
+
+    def publish(update: Update) -> None:
+        from rt.session.outlet import ResultsOutlet
+
+        if not outlets and worker.shape:
+            outlets.append(ResultsOutlet(worker.shape, worker.model))
+        outlets[0].publish(update)
+
+    if wanted:
+        worker.listeners.append(publish)
+    try:
+        yield
+    finally:
+        worker.listeners.clear()
+        for outlet in outlets:
+            outlet.close()
+
+
+def see_through(session: LiveSession, window: bool, publish: bool, screenshot: Path | None = None) -> None:
+    """Run a session to its result. Ctrl+C, or a request to terminate, stops it cleanly."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with publishing(session, publish):
+        session.start()
+        try:
+            if window:
+                from rt.monitor.app import show_live
+
+                show_live(session, session.plan.settings, screenshot, session.plan.demo)
+            else:
+                _watch(session)
+        except KeyboardInterrupt:
+            click.echo("Stopping. The recording is kept.", err=True)
+        finally:
+            result = session.finish()
+    print_result(result, session.plan.folder)
+    if session.capture.error:
+        raise session.capture.error
+
+
+def _watch(session: LiveSession) -> None:
+    checked_since, begun = None, False
+    with TerminalView() as view:
+        while not session.done:
+            status = session.status()
+            view.keep_saying([*(f"ALARM: {m}" for m in status.alarms), *(f"Note: {m}" for m in status.warnings)])
+            view.show(_progress(session, status), session.drain(), session.shape)
+            if status.phase == "cap_check" and session.ready and not begun:
+                checked_since = checked_since or time.monotonic()
+                good = view.faults is not None and not view.faults
+                # Nobody is there to override the cap check, so a poor signal only delays the start. That is recorded.
+                if begun := good or time.monotonic() - checked_since > _CAP_CHECK_PATIENCE_S:
+                    session.capture.begin(override=not good)
+                    if not session.plan.protocol.blocks[status.step].rate_hz:
+                        view.say("Rest: ask the child to blink a few times.")
+            time.sleep(REFRESH_S)
+
+
+def _progress(session: LiveSession, status: CaptureStatus) -> str:
+    if status.phase not in ("running", "paused"):
+        return {"connecting": "connecting", "cap_check": "checking the cap", "ended": "finishing"}[status.phase]
+    minutes, seconds = divmod(round(status.remaining_s), 60)
+    paused = ", paused" if status.phase == "paused" else ""
+    return f"block {status.step + 1} of {len(session.plan.protocol.blocks)}, {minutes}:{seconds:02} left{paused}"

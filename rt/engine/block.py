@@ -1,0 +1,92 @@
+"""One block as it is analysed: its windows, its response and its usable time."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+
+from rt.cleaning.cleaner import Referenced
+from rt.cleaning.traits import Traits
+from rt.engine.response import ResponseDetector
+from rt.engine.result import BlockResult, Response
+from rt.engine.setup import Target
+from rt.engine.updates import BlockUpdate
+from rt.engine.windows import BlockWindows
+from rt.features.table import WindowFeatures
+from rt.features.window import Measure
+from rt.settings import Settings
+from rt.signals import Marker
+
+
+class Block:
+    """Positions are samples at the analysis rate."""
+
+    def __init__(
+        self, index: int, onset: Marker, start: int, target: Target, measures: Mapping[str, Measure], settings: Settings
+    ) -> None:
+        self.index, self.step, self.rate_hz = index, onset.step, onset.rate_hz
+        self.discarded = False
+        self.fault_s: defaultdict[tuple[str, str], float] = defaultdict(float)
+        """Seconds by electrode and fault."""
+        self.scoring_windows: Counter[str] = Counter()
+        self.traits = Traits(target.rate_hz)
+        self._sampling_hz, self._start = target.rate_hz, start
+        self._samples = self._usable = 0
+        self._sound_origin_s = start / target.rate_hz
+        self._cut_short = ""
+        self._response = Response()
+        marked_share = settings.cleaning.max_marked_share
+        self._windows = BlockWindows(measures, target.rate_hz, marked_share, index, onset.rate_hz, start)
+        self._detector: ResponseDetector | None = None
+        if 0 < onset.rate_hz < 0.45 * target.rate_hz:
+            self._detector = ResponseDetector(onset.rate_hz, target.rate_hz, target.channels, settings.response.level)
+
+    def sync(self, at_s: float, sound_s: float) -> None:
+        self._sound_origin_s = at_s - sound_s
+        if self._detector:
+            self._detector.synced = True
+
+    def add(self, second: Referenced, eeg: np.ndarray, marked: np.ndarray, slide: bool) -> list[WindowFeatures]:
+        n = len(marked)
+        if self._detector:
+            self._detector.add(eeg, ~marked, (self._start + self._samples) / self._sampling_hz - self._sound_origin_s)
+        self._samples += n
+        self._usable += n - int(marked.sum())
+        for fault in second.quality.faults.items():
+            self.fault_s[fault] += n / self._sampling_hz
+        self.traits.add_raw(second.quality)
+        if n >= int(self._sampling_hz) and not marked.any():
+            self.traits.add(second.eeg)
+        return self._counted(self._windows.add(eeg, marked, slide))
+
+    def gap(self, lost_s: float) -> list[WindowFeatures]:
+        self._sound_origin_s -= lost_s
+        return self._counted(self._windows.cut())
+
+    def close(self, cut_short: str) -> list[WindowFeatures]:
+        self._cut_short = cut_short
+        if self._detector:
+            self._response, self._detector = self._detector.finish(), None
+        return self._counted(self._windows.cut())
+
+    def progress(self) -> BlockUpdate:
+        response = self._detector.current() if self._detector else self._response
+        elapsed_s, usable_s = self._samples / self._sampling_hz, self._usable / self._sampling_hz
+        return BlockUpdate(self.index, self.step, self.rate_hz, elapsed_s, usable_s, response)
+
+    def result(self) -> BlockResult:
+        return BlockResult(
+            step=self.step,
+            rate_hz=self.rate_hz,
+            onset_s=self._start / self._sampling_hz,
+            duration_s=self._samples / self._sampling_hz,
+            usable_s=self._usable / self._sampling_hz,
+            response=self._response,
+            cut_short=self._cut_short,
+            discarded=self.discarded,
+        )
+
+    def _counted(self, windows: Iterable[WindowFeatures]) -> list[WindowFeatures]:
+        features = list(windows)
+        self.scoring_windows.update(window.measure for window in features if window.on_grid)
+        return features
