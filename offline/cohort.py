@@ -27,3 +27,15 @@ class Cohort:
     """The table marks its children as simulated. A recording can say so too."""
     left_out: tuple[tuple[Child, str], ...] = ()
     """Children of another group or of none, with the reason."""
+    notes: tuple[str, ...] = ()
+    """What was assumed or ignored in reading the table."""
+
+
+@dataclass(frozen=True)
+class Roster:
+    """Everyone in a cohort's table or folder, before two groups are chosen. An unknown group is empty text."""
+
+    path: Path
+    children: tuple[Child, ...]
+    simulated: bool = False
+    notes: tuple[str, ...] = ()

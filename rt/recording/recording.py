@@ -11,6 +11,15 @@ from rt.signals import Layout, Marker
 
 
 @dataclass(frozen=True)
+class Stored:
+    """How another program's file gave its channels. A restored reference comes after these."""
+
+    format: str
+    labels: tuple[str, ...]
+    units: tuple[str, ...]
+
+
+@dataclass(frozen=True)
 class Recording:
     path: Path
     layout: Layout
@@ -21,6 +30,9 @@ class Recording:
     """`read(start, stop)` gives float32 microvolts (channel, sample), without loading the rest where possible."""
     session: SessionRecord | None = None
     """Present for Lexiwave's own sessions."""
+    stored: Stored | None = None
+    notes: tuple[str, ...] = ()
+    """What was assumed, repaired or left out in reading the file. Whoever opens it for a user shows these."""
 
     @property
     def duration_s(self) -> float:

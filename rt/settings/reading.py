@@ -11,9 +11,9 @@ from stimulus.support.toml_files import Section
 class MarkerRule(Section):
     """One of a laboratory's trigger codes, and the block that it starts."""
 
-    start: str = Field(min_length=1)
+    start: str = Field(pattern=r"\S")
     rate_hz: float = Field(ge=0, le=200)
-    end: str | None = Field(default=None, min_length=1)
+    end: str | None = Field(default=None, pattern=r"\S")
     duration_s: float | None = Field(default=None, gt=0, le=86400)
 
     @field_validator("start", "end", mode="before")
@@ -34,6 +34,14 @@ class ReadingSettings(Section):
     unit: Literal["", "V", "mV", "uV", "nV"]
     stream: str
     markers: tuple[MarkerRule, ...] = Field(max_length=200)
+
+    @field_validator("markers")
+    @classmethod
+    def _one_rule_a_code(cls, rules: tuple[MarkerRule, ...]) -> tuple[MarkerRule, ...]:
+        codes = ["".join(rule.start.lower().split()) for rule in rules]
+        if twice := [rule.start for rule, code in zip(rules, codes, strict=True) if codes.count(code) > 1]:
+            raise ValueError(f"the code '{twice[0]}' starts two blocks. Keep one rule for it")
+        return rules
 
     @field_validator("reference")
     @classmethod

@@ -1,0 +1,3 @@
+"""Cohort tables as people and spreadsheets save them."""
+
+__all__: list[str] = []

@@ -1,0 +1,89 @@
+"""MNE's `Raw`, and the formats that MNE reads for Lexiwave: FIF and EEGLAB."""
+
+import json
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from rt.recording.formats.exported import KEY, Provenance, is_marker, markers_from
+from rt.recording.formats.source import Event, Source, check_size, tidy_rate
+from stimulus.support.errors import InputError
+from stimulus.support.toml_files import validate
+
+if TYPE_CHECKING:
+    from mne.io import BaseRaw
+
+MAX_SET_MB = 2000
+_VOLTAGES = ("eeg", "eog", "ecg", "emg")
+
+
+def read_fif(path: Path) -> Source:
+    import mne
+
+    try:
+        raw = mne.io.read_raw_fif(path, verbose="critical")
+    except Exception as error:  # MNE raises many kinds for a damaged file
+        raise InputError(f"It is damaged, or holds no continuous recording ({error}). Give a raw FIF file.") from error
+    return source_from_raw(raw, path, "FIF")
+
+
+def read_eeglab(path: Path) -> Source:
+    import mne
+
+    check_size(path, MAX_SET_MB, "an EEGLAB file that holds its own samples")
+    try:
+        raw = mne.io.read_raw_eeglab(path, verbose="critical")
+    except FileNotFoundError as error:
+        name = path.with_suffix(".fdt").name
+        raise InputError(f"Its data file, {name}, is missing. Put it in the same folder.") from error
+    except Exception as error:  # as above
+        if "number of trials" in str(error):
+            raise InputError("It is cut into epochs. Give the continuous recording.") from error
+        raise InputError(f"It is damaged, or is no EEGLAB data set ({error}). Save it again from EEGLAB.") from error
+    return source_from_raw(raw, path, "EEGLAB")
+
+
+def source_from_raw(raw: "BaseRaw", path: Path, format_name: str) -> Source:
+    rate_hz = float(raw.info["sfreq"])
+    events, own = [], []
+    for annotation in raw.annotations:
+        # EEGLAB puts a boundary half way between two samples: it belongs before the second.
+        sample = math.floor((annotation["onset"] - raw.first_time) * rate_hz + 0.55)
+        if is_marker(fields := annotation.get("extras") or {}):
+            own.append((sample, fields))
+        else:
+            events.append(Event(sample, str(annotation["description"]), float(np.nan_to_num(annotation["duration"]))))
+
+    def read(start: int, stop: int) -> np.ndarray:
+        try:
+            return raw.get_data(start=start, stop=stop, verbose="critical")
+        except (ValueError, RuntimeError, AssertionError) as error:
+            raise InputError(f"The samples of {path.name} are cut short or damaged. Copy it again, whole.") from error
+
+    types = tuple(raw.get_channel_types())
+    provenance = _provenance(raw.info["description"] or "")
+    return Source(
+        path,
+        format_name,
+        tuple(raw.ch_names),
+        tuple("V" if kind in _VOLTAGES else "" for kind in types),
+        tidy_rate(rate_hz),
+        int(raw.n_times),
+        read,
+        types=types,
+        events=tuple(events),
+        markers=markers_from(own),
+        reference=provenance.reference or "",
+        bad=frozenset(raw.info["bads"]),
+        session=provenance.session,
+    )
+
+
+def _provenance(description: str) -> Provenance:
+    try:
+        values = json.loads(description)[KEY]
+    except (ValueError, KeyError, TypeError):
+        return Provenance()
+    return validate(Provenance, values, "Its description")

@@ -1,0 +1,177 @@
+"""From what a file holds to a `Recording`: electrodes, microvolts, the reference, blocks and gaps."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from rt.channels import EARS, classify, electrode_of, shared_reference
+from rt.recording.formats.source import MAX_EVENTS, Event, Source, check_limits
+from rt.recording.marker_map import map_blocks, trigger_events
+from rt.recording.recording import Recording, Stored
+from rt.settings import Settings
+from rt.signals import Layout, Marker
+from stimulus.support.errors import InputError
+
+PLAUSIBLE_UV = (0.1, 5000.0)
+"""The median channel's RMS in any real EEG, mains and drift included."""
+
+_PREFIXES = {"": 1e6, "m": 1e3, "milli": 1e3, "u": 1.0, "µ": 1.0, "μ": 1.0, "micro": 1.0, "n": 1e-3, "nano": 1e-3}
+_NO_UNIT = ("", "n/a", "none", "unknown", "?")
+_UNIT_REMEDY = 'Give the true unit in the settings: under [reading], unit = "V", "mV", "uV" or "nV".'
+
+
+def interpret(source: Source, settings: Settings) -> Recording:
+    check_limits(len(source.labels), source.rate_hz, source.n_samples)
+    notes = list(source.notes)
+    layout = _layout(source, settings, notes)
+    probe = _probe(source)
+    scale = _scale(source, layout, probe, settings.reading.unit, notes)[:, None]
+    markers = _markers(source, layout, settings, notes)
+    layout = _with_reference(source, layout, probe * scale, settings, notes)
+
+    def read(start: int, stop: int) -> np.ndarray:
+        start, stop = max(start, 0), min(stop, source.n_samples)
+        samples = np.zeros((len(layout.names), max(stop - start, 0)), np.float32)
+        if stop > start:
+            with np.errstate(over="ignore", invalid="ignore"):
+                samples[: len(scale)] = source.read(start, stop) * scale
+        return samples
+
+    stored = Stored(source.format, source.labels, source.units)
+    return Recording(source.path, layout, source.n_samples, markers, read, source.session, stored, tuple(notes))
+
+
+def microvolts_per(unit: str) -> float | None:
+    """The microvolts in one `unit`, or None if that is no voltage."""
+    # Upper case turns the micro sign into a Greek capital, and lower case turns that into mu.
+    match = re.fullmatch(r"(\w*?)[ _-]?v(olts?)?", unit.strip().lower())
+    return _PREFIXES.get(match[1]) if match else None
+
+
+def _layout(source: Source, settings: Settings, notes: list[str]) -> Layout:
+    types = list(source.types or [""] * len(source.labels))
+    montage = settings.reading.montage
+    first = classify(source.labels, source.rate_hz, types, montage)
+    eeg = [row for row, kind in enumerate(first.kinds) if kind == "eeg"]
+    foreign = [
+        row for row in eeg if source.units[row].lower() not in _NO_UNIT and not microvolts_per(source.units[row])
+    ]
+    if foreign == eeg:
+        if not settings.reading.unit:
+            raise InputError(f"Its EEG is in '{source.units[eeg[0]]}', which is no voltage. {_UNIT_REMEDY}")
+        foreign = []
+    bad = [row for row in eeg if source.labels[row] in source.bad]
+    if set(eeg) == {*foreign, *bad}:
+        raise InputError("All of its EEG channels are marked as bad. Correct the marks, or leave the recording out.")
+    for rows, reason in ((foreign, "their unit is no voltage"), (bad, "they are marked as bad")):
+        if rows:
+            notes.append(f"Left out, because {reason}: {', '.join(source.labels[row] for row in rows)}.")
+    out = {*foreign, *bad}
+    names = tuple(f"{name} #{row + 1}" if row in out else name for row, name in enumerate(first.names))
+    kinds = tuple("other" if row in out else kind for row, kind in enumerate(first.kinds))
+    if not shared_reference(source.labels) and any(electrode_of(source.labels[row]) != first.names[row] for row in eeg):
+        notes.append(f"The channels were named by the montage '{montage}'.")
+    return replace(first, names=names, kinds=kinds)
+
+
+def _probe(source: Source) -> np.ndarray:
+    """Five short stretches from across the recording (stretch, channel, sample), in the file's units."""
+    length = min(round(source.rate_hz), 1000, source.n_samples)
+    starts = np.linspace(0, source.n_samples - length, 5).astype(int).tolist()
+    with np.errstate(invalid="ignore"):
+        probe = np.array([source.read(start, start + length) for start in starts], np.float64)
+    return np.nan_to_num(probe, posinf=0, neginf=0).clip(-1e30, 1e30)
+
+
+def _scale(source: Source, layout: Layout, probe: np.ndarray, true_unit: str, notes: list[str]) -> np.ndarray:
+    """The factor (channel,) that gives microvolts. Codes and other quantities stay as they are."""
+    kinds = np.array(layout.kinds)
+    eeg = kinds == "eeg"
+    scale = np.array([microvolts_per(unit) or np.nan for unit in source.units])
+    scale[(kinds == "trigger") | (kinds == "counter")] = 1.0
+    signals = eeg | (kinds == "eog")
+    if (unstated := np.isnan(scale) & signals)[eeg].any():
+        notes.append(f"The file gives no voltage unit for its EEG, which was read as {true_unit or 'uV'}.")
+    scale[unstated] = microvolts_per(true_unit or "uV")
+    scale = np.nan_to_num(scale, nan=1.0)
+
+    size_uv = float(np.median(probe[:, eeg].std(axis=-1) * scale[eeg]))
+    if size_uv < 1e-12 or PLAUSIBLE_UV[0] <= size_uv <= PLAUSIBLE_UV[1]:
+        return scale
+    doubt = f"measures {size_uv:.2g} µV, which no real EEG does."
+    if unstated[eeg].any():
+        raise InputError(f"It gives no unit, and read as {true_unit or 'uV'} its EEG {doubt} {_UNIT_REMEDY}")
+    if true_unit:
+        notes.append(f"In the file's own unit the EEG {doubt} It was read as {true_unit}.")
+        scale[signals] = microvolts_per(true_unit)
+    else:
+        notes.append(f"In the file's own unit the EEG {doubt} {_UNIT_REMEDY}")
+    return scale
+
+
+def _with_reference(
+    source: Source, layout: Layout, probe_uv: np.ndarray, settings: Settings, notes: list[str]
+) -> Layout:
+    """The layout with the recording's reference, which is appended as a channel of zeros if the file leaves it out."""
+    name = shared_reference(source.labels) or electrode_of(source.reference) or settings.reading.reference
+    if name and name not in layout.names:
+        recorded = not shared_reference(source.labels) and name in map(electrode_of, source.labels)
+        if name in EARS or recorded:
+            return layout
+        notes.append(f"The reference, {name}, is not stored in the file. It was restored as a channel of zeros.")
+        return Layout((*layout.names, name), (*layout.kinds, "eeg"), layout.rate_hz, name)
+    if name in layout.names:
+        values = probe_uv[:, layout.names.index(name)]
+        # EDF stores zero as the nearest of its steps.
+        if np.ptp(values) == 0 and abs(values[0, 0]) < 1:
+            return replace(layout, reference=name)
+    return layout
+
+
+def _markers(source: Source, layout: Layout, settings: Settings, notes: list[str]) -> tuple[Marker, ...]:
+    n_samples = source.n_samples
+    own_blocks = source.session is not None or any(marker.kind == "onset" for marker in source.markers)
+    events = [*source.events, *(() if own_blocks else _triggers(source, layout, notes))]
+    if len(events) > MAX_EVENTS:
+        raise InputError(f"It has {len(events):,} markers, and Lexiwave reads up to {MAX_EVENTS:,}. Export fewer.")
+    if outside := sum(not 0 <= event.sample <= n_samples for event in events):
+        notes.append(f"Markers outside the recorded samples, which were ignored: {outside}.")
+    events = [event for event in events if 0 <= event.sample <= n_samples]
+
+    markers = [marker for marker in source.markers if marker.kind != "gap" or 0 < marker.sample < n_samples]
+    known_gaps = {marker.sample for marker in markers if marker.kind == "gap"}
+    breaks = {sample for event in events for sample in _breaks(event, source.rate_hz) if 0 < sample < n_samples}
+    markers += [Marker(sample, "gap") for sample in sorted(breaks - known_gaps)]
+    events = [event for event in events if not event.is_break]
+
+    if not own_blocks:
+        blocks = map_blocks(events, settings.reading.markers, source.rate_hz, n_samples)
+        markers += blocks
+        if settings.reading.markers and not blocks:
+            notes.append("No marker matches the marker map, so the whole file is one block.")
+        elif events and not blocks:
+            notes.append("The settings have no marker map for the file's markers, so the whole file is one block.")
+    if any(re.match(r"bad[ _]|bad$", event.text, re.IGNORECASE) for event in events):
+        notes.append("Stretches marked as bad are analysed like the rest: Lexiwave marks artifacts itself.")
+    markers += [Marker(event.sample, "note", text=event.text or event.code) for event in events]
+    return tuple(sorted(markers, key=lambda marker: marker.sample))
+
+
+def _triggers(source: Source, layout: Layout, notes: list[str]) -> list[Event]:
+    events: list[Event] = []
+    for row, (label, kind) in enumerate(zip(source.labels, layout.kinds, strict=True)):
+        # MkIdx holds each marker's running number, not its code.
+        if kind == "trigger" and label != "MkIdx":
+            found = trigger_events(source, row)
+            if found is None:
+                notes.append(f"The channel {label} does not hold whole trigger codes, and was ignored.")
+            events += found or []
+    return events
+
+
+def _breaks(event: Event, rate_hz: float) -> tuple[int, ...]:
+    """Where the event says that the signal is cut. MNE fills a pause with zeros, so that has two ends."""
+    if event.text.lower() == "bad_acq_skip":
+        return event.sample, event.sample + round(event.duration_s * rate_hz)
+    return (event.sample,) if event.is_break else ()
