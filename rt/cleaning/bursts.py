@@ -43,7 +43,7 @@ class BurstMarker:
 
 
 def fade_out(marked: np.ndarray, rate_hz: float) -> np.ndarray:
-    """float32 gains (sample,): 0 on marked samples, rising to 1 over a margin, so that filters do not spread a burst."""
+    """float32 gains (sample,): 0 on marked samples, rising to 1 over a margin, lest filters spread a burst."""
     index = np.arange(len(marked))
     before = index - np.maximum.accumulate(np.where(marked, index, -np.inf))
     after = np.minimum.accumulate(np.where(marked, index, np.inf)[::-1])[::-1] - index

@@ -40,7 +40,7 @@ def find_blinks(trace: np.ndarray, rate_hz: float) -> np.ndarray:
 
 
 def independent_direction(white: np.ndarray, start: np.ndarray) -> np.ndarray | None:
-    """FastICA's fixed point w = E[x g(w'x)] - E[g'(w'x)] w, with g = tanh, nearest to `start`; None if there is none."""
+    """FastICA's fixed point w = E[x g(w'x)] - E[g'(w'x)] w, with g = tanh, reached from `start`, or None."""
     direction = start / np.linalg.norm(start)
     for _ in range(200):
         squashed = np.tanh(direction @ white)
