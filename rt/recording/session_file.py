@@ -2,9 +2,14 @@
 
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 
+from rt.signals import ChannelKind
 from stimulus.protocol import Protocol
+
+SESSION_FILE = "session.json"
+
+State = Literal["recording", "complete", "stopped", "interrupted"]
 
 
 class _Record(BaseModel):
@@ -16,6 +21,11 @@ class Event(_Record):
     at_s: float
     """Seconds of recorded EEG before the event."""
     detail: str = ""
+
+
+class Channel(_Record):
+    name: str
+    kind: ChannelKind
 
 
 class Timing(_Record):
@@ -37,7 +47,7 @@ class SessionRecord(_Record):
     protocol: Protocol
     settings: dict[str, Any] = {}
     """The settings in force, a model's included."""
-    state: Literal["recording", "complete", "stopped", "interrupted"] = "recording"
+    state: State = "recording"
     """A session that was killed stays `recording`."""
     silent: bool = False
     demo: bool = False
@@ -45,6 +55,9 @@ class SessionRecord(_Record):
     """The EEG came from a simulated child."""
     consent: bool = False
     model: str | None = None
+    rate_hz: float = Field(default=0.0, ge=0, allow_inf_nan=False)
+    channels: tuple[Channel, ...] = ()
+    """In the order of `eeg.eeg`. The writer fills in these and the sampling rate."""
     devices: dict[str, Any] = {}
     versions: dict[str, str] = {}
     timing: Timing = Timing()

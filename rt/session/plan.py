@@ -31,6 +31,8 @@ class SessionPlan:
     """A demonstration, which may fall back to silence."""
     resume: bool = False
     """Continue the interrupted session in `folder`."""
+    attended: bool = False
+    """An operator can press Resume and Stop: faults are waited out for ever, and lost sound stays off until Resume."""
 
 
 @dataclass(frozen=True)
