@@ -8,6 +8,7 @@ import threading
 import time
 from contextlib import contextmanager
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 
@@ -102,6 +103,14 @@ def null_sink():
             try:
                 wait_for(socket.exists)
                 server.headphones = server.plug("headphones", HEADPHONES)
+                server.pactl("set-default-sink", "headphones")
                 yield server
             finally:
                 server.process.kill()
+
+
+@contextmanager
+def null_sink_here():
+    """`null_sink`, with this process's environment and so its children's leading to it."""
+    with null_sink() as server, mock.patch.dict(os.environ, server):
+        yield server
