@@ -108,7 +108,7 @@ def _vectors(sequences: np.ndarray, breaks: np.ndarray, n_states: int, step_s: f
     words = np.zeros((n_sequences, 2), np.int64)
     _count(sequences, left.astype(np.int64), stretch, starts_before.astype(np.int64), visits, steps, words)
 
-    n_steps = max(np.count_nonzero(left > 1), 1)
+    n_steps = max(int(np.count_nonzero(left > 1)), 1)
     time_in = steps.sum(axis=2)
     exits = time_in - np.diagonal(steps, axis1=1, axis2=2)
     # A state that is never seen to end lasts at least as long as it was seen.

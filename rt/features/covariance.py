@@ -32,7 +32,7 @@ class Covariance:
     def covariances(self, window: Window) -> np.ndarray:
         """Sample covariances (domain, channel, channel)."""
         keep = window.keep
-        samples = np.asarray(window.samples[:, window.context : window.context + keep.size], np.float32)
+        samples = np.ascontiguousarray(window.samples[:, window.context : window.context + keep.size], np.float32)
         series = (
             samples if keep.all() else samples.compress(keep, axis=1),
             periodogram(samples, keep, self._rate_hz),

@@ -11,8 +11,11 @@ import numpy as np
 
 from rt.features.kernel import kernel
 
-TOLERANCE = 1e-4
-"""The ascent ends when a sweep moves no entry of W by more than this share of the penalty."""
+TOLERANCE = 1e-3
+"""The ascent ends when a sweep moves no entry of W by more than this times the squared penalty.
+
+Squared, because the optimality conditions scale with the penalty, and the condition number of W with its inverse.
+"""
 _MAX_SWEEPS = 500
 _BOLD_STEPS = 6
 
@@ -72,7 +75,7 @@ def _ascend(sample: np.ndarray, penalty: float, estimate: np.ndarray, coefficien
                 if row != column:
                     change = max(change, abs(fitted[row] - estimate[column, row]))
                     estimate[column, row] = estimate[row, column] = fitted[row]
-        if change < TOLERANCE * penalty:
+        if change < TOLERANCE * min(penalty, 0.1) ** 2:
             return
 
 
@@ -132,7 +135,7 @@ def _solve_column(
                 if bold:
                     signs[row] = math.copysign(1.0, gap)
                 if abs(gap) > worst_gap:
-                    worst, worst_gap = row, abs(gap)
+                    worst, worst_gap = int(row), abs(gap)
         if worst < 0:
             return
         signs[worst] = math.copysign(1.0, target[worst] - fitted[worst])

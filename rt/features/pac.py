@@ -47,7 +47,7 @@ class Pac:
     def compute(self, window: Window) -> dict[str, np.ndarray]:
         indices = self.indices(window)
         p = rank_p(indices)
-        edges = (p < LEVEL).any(axis=1) if self._published else maximum_statistic_p(indices) < LEVEL
+        edges = (p.min(axis=1) if self._published else maximum_statistic_p(indices)) < LEVEL
         graph = band_graph(tuple(pair for pair, edge in zip(self.pairs, edges, strict=True) if edge))
         arrays = {
             "pac_mi": indices[..., UNSHIFTED],

@@ -1,0 +1,72 @@
+import numpy as np
+import pytest
+
+from rt.features.pac import Pac, maximum_statistic_p, rank_p
+from tests.support.feature_windows import pink_noise, rhythm, window_of
+
+
+def uncoupled(rng, rate_hz, n_channels, n_marks):
+    """Channels that share sources, as on a scalp. The marks take a quarter of the window, in `n_marks` pieces."""
+    sources = pink_noise(rng, n_channels, 15, rate_hz)
+    marked = np.zeros(sources.shape[1], bool)
+    for start in rng.integers(0, len(marked), n_marks):
+        marked[start : start + round(3 * rate_hz / n_marks)] = True
+    return window_of(sources + 0.7 * np.roll(sources, 1, axis=0), rate_hz, marked)
+
+
+@pytest.mark.parametrize(("rate_hz", "n_marks"), [(500.0, 0), (500.0, 1), (500.0, 12), (128.0, 0), (128.0, 12)])
+def test_without_coupling_5_percent_of_tests_and_of_edges_are_significant(rate_hz, n_marks):
+    rng, measure = np.random.default_rng(0), Pac(rate_hz, published=False)
+    results = [measure.compute(uncoupled(rng, rate_hz, 6, n_marks)) for _ in range(150)]
+    significant = np.array([result["pac_p"] < 0.05 for result in results])
+    assert significant.mean() == pytest.approx(0.05, abs=0.01)
+    np.testing.assert_allclose(significant.mean(axis=(0, 2)), 0.05, atol=0.025)
+    assert np.mean([result["pac_edges"] for result in results]) == pytest.approx(0.05, abs=0.02)
+    z = np.array([result["pac_z"] for result in results])
+    assert z.mean() == pytest.approx(0, abs=0.1)
+    assert z.std() == pytest.approx(1, abs=0.2)
+
+
+def test_the_published_rule_draws_an_edge_for_any_significant_electrode():
+    rng, measure = np.random.default_rng(1), Pac(128.0, published=True)
+    results = [measure.compute(window_of(pink_noise(rng, 31, 15, 128.0), 128.0)) for _ in range(20)]
+    for result in results:
+        np.testing.assert_array_equal(result["pac_edges"], (result["pac_p"] < 0.05).any(axis=1))
+    assert np.mean([result["pac_edges"] for result in results]) == pytest.approx(1 - 0.95**31, abs=0.1)
+
+
+@pytest.mark.parametrize("rate_hz", [500.0, 1000.0])
+@pytest.mark.parametrize("marked_s", [0, 3])
+@pytest.mark.parametrize(
+    ("pair", "slow_hz", "fast_hz"),
+    [("theta-gamma", (5, 7), 60), ("delta-beta", (1, 3), 21), ("alpha-gamma", (9, 11), 70)],
+)
+def test_coupling_at_one_electrode_is_found_there_and_makes_its_edge(rate_hz, marked_s, pair, slow_hz, fast_hz):
+    rng = np.random.default_rng(2)
+    samples = pink_noise(rng, 16, 15, rate_hz)
+    n = samples.shape[1]
+    slow = rhythm(rng, *slow_hz, n, rate_hz)
+    carrier = np.cos(2 * np.pi * fast_hz * np.arange(n) / rate_hz)
+    samples[5] += 20 * slow.real + 6 * (1 + np.cos(np.angle(slow))) * carrier
+    marked = np.abs(np.arange(n) / rate_hz - 7) < marked_s / 2
+    measure = Pac(rate_hz, published=False)
+    result, row = measure.compute(window_of(samples, rate_hz, marked)), measure.axes["pac_pairs"].index(pair)
+    assert np.unravel_index(result["pac_z"].argmax(), (7, 16)) == (row, 5)
+    assert result["pac_z"][row, 5] > 5
+    assert result["pac_p"][row, 5] < 0.05
+    assert result["pac_edges"][row] == 1
+    assert result["pac_degree"].sum() == 2 * result["pac_edges"].sum()
+
+
+def test_strictly_periodic_coupling_survives_the_shifts_and_so_is_not_significant():
+    angle = 2 * np.pi * np.arange(8500) / 500
+    samples = 20 * np.cos(6 * angle) + 6 * (1 + np.cos(6 * angle)) * np.cos(61 * angle)
+    indices = Pac(500.0, False).indices(window_of(samples + 0.1 * pink_noise(np.random.default_rng(0), 1, 15)))[3, 0]
+    assert indices.min() > 0.95 * indices.max() > 0.05
+
+
+def test_flat_channels_are_not_significant():
+    indices = Pac(500.0, False).indices(window_of(np.zeros((3, 8500))))
+    assert not indices.any()
+    assert (rank_p(indices) == 1).all()
+    assert (maximum_statistic_p(indices) == 1).all()
