@@ -5,9 +5,11 @@ A `group` axis is (negative, positive). A `child` axis follows `Study.codes`. Na
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
+from offline.cohort import Child
 from offline.evaluation.record import Evaluation
 
 
@@ -132,7 +134,13 @@ class Study:
     name: str
     """Of the cohort's file or folder."""
     evaluation: Evaluation
+    settings: Mapping[str, Any]
+    """The analysis and training settings in force, as nested JSON."""
     channels: tuple[str, ...]
+    sampling_rate_hz: float
+    children: tuple[Child, ...]
+    usable_s: np.ndarray
+    """(child,): at the model's rates."""
     codes: tuple[str, ...]
     labels: np.ndarray
     """bool (child,): in the positive group."""

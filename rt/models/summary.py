@@ -1,0 +1,32 @@
+"""What a model keeps of a child's windows."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+Arrays = Mapping[str, np.ndarray]
+
+
+@dataclass(frozen=True)
+class Summary:
+    """Of `count` windows: the `means` over them, and `series` (window, ...) of what is needed window by window."""
+
+    count: int
+    means: Arrays = field(default_factory=dict)
+    series: Arrays = field(default_factory=dict)
+
+
+def merge(summaries: Sequence[Summary]) -> Summary:
+    """The summary of all their windows, in order."""
+    first = summaries[0]
+    if len(summaries) == 1:
+        return first
+    count = sum(summary.count for summary in summaries)
+    means = {key: np.sum([one.count * one.means[key] for one in summaries], axis=0) / count for key in first.means}
+    series = {key: np.concatenate([one.series[key] for one in summaries]) for key in first.series}
+    return Summary(count, means, series)
+
+
+def window_mean(values: np.ndarray) -> np.ndarray:
+    return np.asarray(values.mean(axis=0, dtype=np.float64))

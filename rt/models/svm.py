@@ -1,0 +1,43 @@
+"""A support vector machine on phase-amplitude coupling and its band graph (Gallego-Molina)."""
+
+import numpy as np
+
+from rt.models.maths import SVC_KEYS, svc_decision
+from rt.models.method import Method
+from rt.models.summary import Arrays, Summary, window_mean
+
+SEGMENTS = 10
+_PER_PAIR = 3  # the mean and the largest z over channels, and the edge
+
+
+class PacSvm(Method):
+    """Default: means over windows, band pair by band pair and then of the graph. Published: small-worldness in time."""
+
+    measure = "pac"
+    head_keys = SVC_KEYS
+
+    def select(self, arrays: Arrays, onset_s: np.ndarray) -> Summary:
+        if self.recipe.published:
+            metric = self.recipe.axes["pac_graph_metrics"].index("small_worldness")
+            return Summary(len(onset_s), series={"small_worldness": arrays["pac_graph"][:, metric].astype(np.float64)})
+        z = arrays["pac_z"].astype(np.float64)
+        pairs = np.dstack([z, z.mean(-1), z.max(-1), arrays["pac_edges"]]).reshape(len(z), -1)
+        row = np.hstack([pairs, arrays["pac_degree"], arrays["pac_betweenness"], arrays["pac_graph"]])
+        return Summary(len(onset_s), {"pac": window_mean(row)})
+
+    def describe(self, shared: Arrays, summary: Summary) -> np.ndarray:
+        return in_segments(summary.series["small_worldness"]) if self.recipe.published else summary.means["pac"]
+
+    def decide(self, head: Arrays, described: np.ndarray) -> np.ndarray:
+        return svc_decision(head, described)
+
+    def bands(self, described: np.ndarray) -> dict[str, np.ndarray]:
+        if self.recipe.published:
+            return {}
+        width = len(self.recipe.channels) + _PER_PAIR
+        return {pair: described[:, i * width : (i + 1) * width] for i, pair in enumerate(self.recipe.axes["pac_pairs"])}
+
+
+def in_segments(values: np.ndarray, segments: int = SEGMENTS) -> np.ndarray:
+    """Means (segment, ...) over equal stretches of (window, ...). A window counts in each stretch that it overlaps."""
+    return np.repeat(values, segments, axis=0).reshape(segments, *values.shape).mean(axis=1)
