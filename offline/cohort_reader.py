@@ -124,7 +124,7 @@ def _recordings(folder: Path, depth: int) -> Iterator[Path]:
 
 
 class _Codes:
-    """Finds a table's code from a recording's, which may differ in case, in `sub-`, or in the zeros that Excel drops."""
+    """Finds a table's code from a recording's, which may differ in case, `sub-`, or the zeros that Excel drops."""
 
     def __init__(self, codes: list[str]) -> None:
         self._exact = {self._key(code): code for code in codes}

@@ -8,6 +8,7 @@ import numpy as np
 from rt.channels import EARS, classify, electrode_of, shared_reference
 from rt.recording.formats.source import MAX_EVENTS, Event, Source, check_limits
 from rt.recording.marker_map import map_blocks, trigger_events
+from rt.recording.marker_text import parse_marker
 from rt.recording.recording import Recording, Stored
 from rt.settings import Settings
 from rt.signals import Layout, Marker
@@ -23,8 +24,9 @@ _UNIT_REMEDY = 'Give the true unit in the settings: under [reading], unit = "V",
 
 def interpret(source: Source, settings: Settings) -> Recording:
     check_limits(len(source.labels), source.rate_hz, source.n_samples)
+    source = _with_written_markers(source)
     notes = list(source.notes)
-    layout = _layout(source, settings, notes)
+    layout, bad = _layout(source, settings, notes)
     probe = _probe(source)
     scale = _scale(source, layout, probe, settings.reading.unit, notes)[:, None]
     markers = _markers(source, layout, settings, notes)
@@ -38,7 +40,7 @@ def interpret(source: Source, settings: Settings) -> Recording:
                 samples[: len(scale)] = source.read(start, stop) * scale
         return samples
 
-    stored = Stored(source.format, source.labels, source.units)
+    stored = Stored(source.format, source.labels, source.units, bad)
     return Recording(source.path, layout, source.n_samples, markers, read, source.session, stored, tuple(notes))
 
 
@@ -49,7 +51,22 @@ def microvolts_per(unit: str) -> float | None:
     return _PREFIXES.get(match[1]) if match else None
 
 
-def _layout(source: Source, settings: Settings, notes: list[str]) -> Layout:
+def _with_written_markers(source: Source) -> Source:
+    """A session's BrainVision files, taken out of their folder or converted, still give its blocks as text."""
+    parsed = [parse_marker(event.text, event.sample) for event in source.events]
+    if source.session or not any(marker and marker.kind in ("onset", "gap") for marker in parsed):
+        return source
+    note = "It comes from a session, but lacks the sync points and the marks of a silent or simulated one."
+    return replace(
+        source,
+        events=tuple(event for event, marker in zip(source.events, parsed, strict=True) if marker is None),
+        markers=(*source.markers, *filter(None, parsed)),
+        notes=(*source.notes, f"{note} Give the session's folder if you have it."),
+    )
+
+
+def _layout(source: Source, settings: Settings, notes: list[str]) -> tuple[Layout, dict[int, str]]:
+    """The layout, and the electrodes that are left out of it as bad, by row."""
     types = list(source.types or [""] * len(source.labels))
     montage = settings.reading.montage
     first = classify(source.labels, source.rate_hz, types, montage)
@@ -72,7 +89,7 @@ def _layout(source: Source, settings: Settings, notes: list[str]) -> Layout:
     kinds = tuple("other" if row in out else kind for row, kind in enumerate(first.kinds))
     if not shared_reference(source.labels) and any(electrode_of(source.labels[row]) != first.names[row] for row in eeg):
         notes.append(f"The channels were named by the montage '{montage}'.")
-    return replace(first, names=names, kinds=kinds)
+    return replace(first, names=names, kinds=kinds), {row: first.names[row] for row in bad}
 
 
 def _probe(source: Source) -> np.ndarray:
@@ -114,7 +131,9 @@ def _with_reference(
     source: Source, layout: Layout, probe_uv: np.ndarray, settings: Settings, notes: list[str]
 ) -> Layout:
     """The layout with the recording's reference, which is appended as a channel of zeros if the file leaves it out."""
-    name = shared_reference(source.labels) or electrode_of(source.reference) or settings.reading.reference
+    name = shared_reference(source.labels) or electrode_of(source.reference)
+    if not name and source.session is None:
+        name = settings.reading.reference
     if name and name not in layout.names:
         recorded = not shared_reference(source.labels) and name in map(electrode_of, source.labels)
         if name in EARS or recorded:

@@ -1,6 +1,6 @@
 """A recording on disk, whatever its format."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -17,6 +17,8 @@ class Stored:
     format: str
     labels: tuple[str, ...]
     units: tuple[str, ...]
+    bad: Mapping[int, str]
+    """The electrode of each row that is left out because the file marks it as bad."""
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """How Lexiwave's markers and a session's marks travel in MNE annotations and in BIDS, and come back unchanged."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -72,7 +72,7 @@ def is_marker(fields: Mapping[str, Any]) -> bool:
     return "marker" in fields and "order" in fields and "rate_hz" in fields
 
 
-def markers_from(rows: list[tuple[int, Mapping[str, Any]]]) -> tuple[Marker, ...]:
+def markers_from(rows: Iterable[tuple[int, Mapping[str, Any]]]) -> tuple[Marker, ...]:
     """The markers of `marker_rows` again, from each row's sample and fields."""
     parsed = [(sample, validate(_Fields, fields, f"The event at sample {sample}")) for sample, fields in rows]
     return tuple(

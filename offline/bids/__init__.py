@@ -1,0 +1,3 @@
+"""Export to BIDS-EEG."""
+
+__all__: list[str] = []

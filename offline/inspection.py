@@ -1,0 +1,126 @@
+"""What was understood of a recording, a cohort or a model, as the JSON of `lexiwave inspect`."""
+
+from collections import Counter
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from offline.cohort import Child
+from offline.cohort_reader import cohort_from, read_roster
+from offline.tables.sheet import TABLE_SUFFIXES
+from rt.engine.setup import own_target
+from rt.recording.formats.exported import marker_rows
+from rt.recording.readers import open_recording
+from rt.recording.recording import Recording
+from rt.recording.session_reader import is_session
+from rt.settings import Settings
+from stimulus.support.errors import InputError
+
+FORMAT_VERSION = 1
+
+
+def inspect(path: Path, settings: Settings, positive: str | None = None, negative: str | None = None) -> dict[str, Any]:
+    if path.suffix.lower() == ".lexiwave" or (str(path) == "demo" and not path.exists()):
+        kind, facts = "model", _model(path)
+    elif (path / "model.lexiwave").is_file():
+        kind, facts = "model", _model(path / "model.lexiwave")
+    elif path.suffix.lower() in TABLE_SUFFIXES or (path.is_dir() and not is_session(path)):
+        kind, facts = "cohort", _cohort(path, settings, positive, negative)
+    else:
+        kind, facts = "recording", _recording(open_recording(path, settings), settings)
+    return {"format_version": FORMAT_VERSION, "kind": kind, "path": str(path)} | facts
+
+
+def _recording(recording: Recording, settings: Settings) -> dict[str, Any]:
+    layout, stored, session = recording.layout, recording.stored, recording.session
+    labels = stored.labels if stored else layout.names
+    channels = list(zip(labels, layout.names, layout.kinds, strict=False))
+    units = stored.units if stored else ("µV",) * len(labels)
+    notes = list(recording.notes)
+    try:
+        own_target(layout, settings)
+    except InputError as error:
+        notes.append(f"It cannot be analysed. {error}")
+    return {
+        "format": stored.format if stored else "Lexiwave session",
+        "channels": list(layout.of_kind("eeg")),
+        "renamed_channels": {label: name for label, name, kind in channels if kind == "eeg" and label != name},
+        "eog_channels": list(layout.of_kind("eog")),
+        "ignored_channels": [
+            {"label": label, "kind": kind} for label, _, kind in channels if kind not in ("eeg", "eog")
+        ],
+        "reference": layout.reference,
+        "units": sorted({unit for unit, kind in zip(units, layout.kinds, strict=False) if kind == "eeg" and unit}),
+        "rate_hz": layout.rate_hz,
+        "duration_s": recording.duration_s,
+        "blocks": _blocks(recording),
+        "gaps": [
+            {"at_s": marker.sample / layout.rate_hz, "lost_s": marker.seconds or None}
+            for marker in recording.markers
+            if marker.kind == "gap"
+        ],
+        "markers": dict(Counter(marker.text for marker in recording.markers if marker.kind == "note")),
+        "session": session
+        and {"protocol": session.protocol.name}
+        | session.model_dump(include={"participant", "started", "state", "silent", "demo", "simulated"}),
+        "notes": notes,
+    }
+
+
+def _blocks(recording: Recording) -> list[dict[str, Any]]:
+    blocks: list[tuple[int, dict[str, Any]]] = []
+    rate_hz = recording.layout.rate_hz
+    for marker, row in zip(recording.markers, marker_rows(recording), strict=True):
+        if marker.kind == "onset":
+            times = {"onset_s": row.sample / rate_hz, "duration_s": row.n_samples / rate_hz}
+            blocks.append((marker.step, {"rate_hz": marker.rate_hz, **times, "discarded": False}))
+        elif marker.kind == "discard":
+            for step, block in blocks:
+                block["discarded"] |= step == marker.step
+    return [block for _, block in blocks]
+
+
+def _cohort(path: Path, settings: Settings, positive: str | None, negative: str | None) -> dict[str, Any]:
+    roster = read_roster(path)
+    notes = list(roster.notes)
+    try:
+        cohort = cohort_from(roster, positive, negative)
+    except InputError as error:
+        cohort = None
+        notes.append(f"It cannot be trained on yet. {error}")
+    left_out = {child.code: reason for child, reason in cohort.left_out} if cohort else {}
+    children = [_child(child, settings) | {"left_out": left_out.get(child.code)} for child in roster.children]
+    simulated = any(recording.get("simulated") for child in children for recording in child["recordings"])
+    return {
+        "groups": dict(sorted(Counter(child.group for child in roster.children if child.group).items())),
+        "positive": cohort and cohort.positive,
+        "negative": cohort and cohort.negative,
+        "simulated": roster.simulated or simulated,
+        "children": children,
+        "notes": notes,
+    }
+
+
+def _child(child: Child, settings: Settings) -> dict[str, Any]:
+    facts = asdict(child) | {"recordings": [_brief(path, settings) for path in child.recordings]}
+    return {"participant_id": facts.pop("code")} | facts
+
+
+def _brief(path: Path, settings: Settings) -> dict[str, Any]:
+    try:
+        recording = open_recording(path, settings)
+    except InputError as error:
+        return {"path": str(path), "error": str(error)}
+    facts = _recording(recording, settings)
+    return {
+        "path": str(path),
+        "n_channels": len(facts["channels"]),
+        "simulated": bool(recording.session and recording.session.simulated),
+    } | {key: facts[key] for key in ("rate_hz", "duration_s", "blocks", "notes")}
+
+
+def _model(path: Path) -> dict[str, Any]:
+    from rt.models.model import load_model
+
+    model = load_model(path)
+    return model.info.model_dump(mode="json", exclude={"format_version"}) | {"models": list(model.parts), "notes": []}
