@@ -33,7 +33,7 @@ def inspect(path: Path, settings: Settings, positive: str | None = None, negativ
 
 def _recording(recording: Recording, settings: Settings) -> dict[str, Any]:
     layout, stored, session = recording.layout, recording.stored, recording.session
-    labels = stored.labels if stored else layout.names
+    labels = [label or str(number) for number, label in enumerate(stored.labels if stored else layout.names, 1)]
     channels = list(zip(labels, layout.names, layout.kinds, strict=False))
     units = stored.units if stored else ("µV",) * len(labels)
     notes = list(recording.notes)

@@ -19,9 +19,8 @@ from rt.recording.readers import open_recording
 from rt.recording.recording import Recording
 from rt.recording.to_mne import make_raw, raw_from_recording
 from rt.session import replay
-from rt.session.cleaned import signal_updates
+from rt.session.cleaned import cleaned_seconds
 from rt.settings import Settings, load_settings
-from rt.signals import Marker
 from stimulus.support.errors import InputError, LexiwaveError
 
 __all__ = [
@@ -64,8 +63,7 @@ def clean(raw: BaseRaw, *, settings: Settings | None = None) -> BaseRaw:
     """The signal that features are computed from. Samples that they leave out are annotated `BAD_artifact`."""
     recording, settings = _open(raw, settings)
     engine = Engine(recording.layout, settings)
-    whole = [] if replay.has_blocks(recording) else [Marker(0, "onset")]
-    seconds = sorted(signal_updates(engine, recording, [*whole, *recording.markers]), key=lambda own: own.onset_s)
+    seconds = cleaned_seconds(engine, recording)
     marked = np.concatenate([second.marked for second in seconds])
     ratio = engine.shape.rate_hz / recording.layout.rate_hz
     rows = [

@@ -59,7 +59,8 @@ def _recording(facts: dict[str, Any]) -> _Lines:
     yield "Signal", f"{facts['duration_s']:.1f} s at {facts['rate_hz']:g} Hz"
     yield "Stored in", ", ".join(facts["units"]) or "no stated unit"
     yield "EEG", f"{len(facts['channels'])} channels: {' '.join(facts['channels'])}"
-    yield "Renamed", _listed(f"'{label}' is {name}" for label, name in facts["renamed_channels"].items())
+    renamed = {label: name for label, name in facts["renamed_channels"].items() if name.lower() not in label.lower()}
+    yield "Renamed", _listed(f"'{label}' is {name}" for label, name in renamed.items())
     yield "Reference", facts["reference"] or "not stated"
     yield "EOG", _listed(facts["eog_channels"])
     yield "Ignored", _listed(f"{channel['label']} ({channel['kind']})" for channel in facts["ignored_channels"])

@@ -1,6 +1,7 @@
 """Opening any recording: a session's folder, or an EEG file, which is known by its content."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from rt.recording.formats.bids import with_side_files
@@ -28,7 +29,7 @@ def open_recording(path: str | Path, settings: Settings) -> Recording:
     if is_session(path):
         return open_session(path)
     try:
-        return interpret(with_side_files(_reader(path)(path)), settings)
+        return interpret(with_side_files(_reader(path, settings)(path)), settings)
     except InputError as error:
         raise InputError(f"Cannot read {path}. {error}") from error
     except OSError as error:
@@ -45,7 +46,7 @@ def main_file(path: Path) -> Path:
     return path
 
 
-def _reader(path: Path) -> Callable[[Path], Source]:
+def _reader(path: Path, settings: Settings) -> Callable[[Path], Source]:
     if path.is_dir():
         inside = sorted(file.name for file in path.iterdir() if file.suffix.lower() in RECORDING_SUFFIXES)
         remedy = f"Give one of its files, such as {inside[0]}" if inside else f"Give a session, or a file in {_FORMATS}"
@@ -62,7 +63,7 @@ def _reader(path: Path) -> Callable[[Path], Source]:
     if head.startswith(b"XDF:") or name.endswith((".xdfz", ".xdf.gz")):
         from rt.recording.formats.xdf import read_xdf
 
-        return read_xdf
+        return partial(read_xdf, stream_name=settings.reading.stream)
     if head.startswith(b"\0\0\0\x64") or name.endswith(".fif.gz"):
         return read_fif
     if not head:

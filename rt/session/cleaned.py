@@ -8,15 +8,16 @@ from threadpoolctl import threadpool_limits
 from rt.engine.engine import Engine
 from rt.engine.updates import SignalUpdate
 from rt.recording.recording import Recording
+from rt.session.replay import has_blocks
 from rt.settings import Settings
 from rt.signals import Marker
 
 _READ_S = 10.0
 
 
-def signal_updates(engine: Engine, recording: Recording, markers: Iterable[Marker]) -> Iterator[SignalUpdate]:
+def _signal_updates(engine: Engine, recording: Recording, markers: Iterable[Marker]) -> Iterator[SignalUpdate]:
     """Push the whole recording through a new `engine`, with these markers."""
-    engine.progress = engine.final_signal = True
+    engine.progress = True
     for marker in markers:
         engine.mark(marker)
     step = round(_READ_S * recording.layout.rate_hz)
@@ -27,6 +28,15 @@ def signal_updates(engine: Engine, recording: Recording, markers: Iterable[Marke
         yield from (update for update in engine.finish() if isinstance(update, SignalUpdate))
 
 
+def cleaned_seconds(engine: Engine, recording: Recording) -> list[SignalUpdate]:
+    """The whole signal in order: as it is analysed within blocks, and as a display shows it between them."""
+    analysed: list[SignalUpdate] = []
+    engine.on_analysed = analysed.append
+    whole = [] if has_blocks(recording) else [Marker(0, "onset")]
+    shown = list(_signal_updates(engine, recording, [*whole, *recording.markers]))
+    return list({update.onset_s: update for update in (*shown, *analysed)}.values())
+
+
 def bad_electrodes(recording: Recording, settings: Settings) -> dict[str, str]:
     """Each electrode that is faulty for much of the blocks' time, with its most frequent fault."""
     rate_hz = recording.layout.rate_hz
@@ -35,7 +45,7 @@ def bad_electrodes(recording: Recording, settings: Settings) -> dict[str, str]:
     seconds, inside = 0, not edges
     # Without onsets the engine judges the electrodes and computes no features.
     gaps = [marker for marker in recording.markers if marker.kind == "gap"]
-    for update in signal_updates(Engine(recording.layout, settings), recording, gaps):
+    for update in _signal_updates(Engine(recording.layout, settings), recording, gaps):
         while edges and edges[0].sample <= update.onset_s * rate_hz:
             inside = edges.pop(0).kind == "onset"
         seconds += inside

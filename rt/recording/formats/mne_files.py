@@ -2,6 +2,7 @@
 
 import json
 import math
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -42,7 +43,10 @@ def read_eeglab(path: Path) -> Source:
         if "number of trials" in str(error):
             raise InputError("It is cut into epochs. Give the continuous recording.") from error
         raise InputError(f"It is damaged, or is no EEGLAB data set ({error}). Save it again from EEGLAB.") from error
-    return source_from_raw(raw, path, "EEGLAB")
+    # EEGLAB stores microvolts, and MNE takes every channel for EEG, a trigger channel too.
+    source = source_from_raw(raw, path, "EEGLAB")
+    units = tuple("µV" if unit else "" for unit in source.units)
+    return replace(source, units=units, read=lambda start, stop: source.read(start, stop) * 1e6)
 
 
 def source_from_raw(raw: "BaseRaw", path: Path, format_name: str) -> Source:

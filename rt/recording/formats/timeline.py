@@ -1,0 +1,100 @@
+"""Where a recorded LSL stream lost samples, and when each sample was taken, from all of its time stamps at once."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from scipy.ndimage import minimum_filter1d
+
+from rt.signals import Marker
+
+_WINDOW_S = 2.0
+"""Longer than any delay after which a source catches up."""
+_RESET_S = 1.0
+"""A stamp this much before the last one comes from a clock that started again."""
+_OVER_JITTER = 8
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """Unbroken runs of samples. Sample `i` of run `k` was taken at `starts_s[k] + (i - edges[k]) * periods_s[k]`."""
+
+    edges: np.ndarray
+    starts_s: np.ndarray
+    periods_s: np.ndarray
+
+    @property
+    def rate_hz(self) -> float:
+        """As measured on the recorder's clock."""
+        return float(1 / np.average(self.periods_s, weights=np.diff(self.edges)))
+
+    @property
+    def _ends_s(self) -> np.ndarray:
+        return self.starts_s + np.diff(self.edges) * self.periods_s
+
+    def gaps(self) -> list[Marker]:
+        lost_s = (self.starts_s[1:] - self._ends_s[:-1]).clip(min=0)
+        return [
+            Marker(int(edge), "gap", seconds=float(lost)) for edge, lost in zip(self.edges[1:], lost_s, strict=False)
+        ]
+
+    def place(self, time_s: float) -> tuple[int, float]:
+        """The nearest sample, and how much later than `time_s` it was taken. In a gap, the first sample after it."""
+        before_end = time_s < self._ends_s
+        inside = before_end & (time_s >= self.starts_s)
+        run = int(inside.argmax() if inside.any() else before_end.argmax() if before_end.any() else len(inside) - 1)
+        steps = round((time_s - self.starts_s[run]) / self.periods_s[run])
+        steps = max(steps, 0) if run else steps
+        return int(self.edges[run] + steps), float(self.starts_s[run] + steps * self.periods_s[run] - time_s)
+
+
+def fit_timeline(stamps: np.ndarray, nominal_hz: float, counter: np.ndarray | None = None) -> Timeline:
+    """`counter`, the amplifier's own count of its samples, shows losses too short for the stamps to show."""
+    window = round(_WINDOW_S * nominal_hz)
+    lag = min(window, len(stamps) // 4)
+    period_s = float(np.median(stamps[lag:] - stamps[:-lag])) / lag if lag else 0.0
+    period_s = period_s if period_s > 0 else 1 / nominal_hz
+    resets = [0, *(np.flatnonzero(np.diff(stamps) < -_RESET_S) + 1).tolist(), len(stamps)]
+    cuts = set(resets)
+    if (counted := _counted_gaps(counter)) is not None:
+        cuts.update(counted)
+    else:
+        for start, stop in pairwise(resets):
+            cuts.update(start + index for index in _lasting_delays(stamps[start:stop], period_s, window))
+    edges = np.array(sorted(cuts))
+    lines = [_line(stamps[start:stop], period_s, window) for start, stop in pairwise(edges)]
+    return Timeline(edges, *np.array(lines).T)
+
+
+def _counted_gaps(counter: np.ndarray | None) -> list[int] | None:
+    """Where the count jumps; None without a counter that counts, or beyond the whole numbers that float32 holds."""
+    if counter is None or len(counter) < 3 or not np.abs(counter).max() < 2**24:
+        return None
+    steps = np.diff(counter.astype(np.float64))
+    jumps = steps != np.median(steps)
+    return (np.flatnonzero(jumps) + 1).tolist() if np.median(steps) > 0 and jumps.mean() < 0.05 else None
+
+
+def _lasting_delays(stamps: np.ndarray, period_s: float, window: int) -> list[int]:
+    """Late samples catch up and lost ones never do, so a gap is a step in the least delay of the samples ahead."""
+    delay = stamps - np.arange(len(stamps)) * period_s
+    least_ahead = minimum_filter1d(delay, window, mode="nearest", origin=-(window // 2))
+    # The lower quartile still measures jitter, and not gaps, where most windows have a gap.
+    wander = np.abs(np.diff(least_ahead[:-window:window]))
+    threshold = max(0.75 * period_s, _OVER_JITTER * 2 * np.quantile(wander, 0.25) if len(wander) > 2 else 0.05)
+    steps = np.diff(least_ahead)
+    return [
+        int(index)
+        for index in np.flatnonzero(steps > threshold) + 1
+        # One early stamp makes a step too, but does not move the median; and the last samples may be merely late.
+        if np.median(delay[index : index + window]) - np.median(delay[max(index - window, 0) : index]) > threshold / 2
+        and (index < len(stamps) - window // 2 or steps[index - 1] > _WINDOW_S / 2)
+    ]
+
+
+def _line(stamps: np.ndarray, period_s: float, window: int) -> tuple[float, float]:
+    """The time of a run's first sample, and its sampling period. A short run cannot tell its own period."""
+    index = np.arange(len(stamps))
+    if len(stamps) >= 5 * window and (slope := np.polyfit(index, stamps - stamps[0], 1)[0]) > 0:
+        period_s = float(slope)
+    return float(np.median(stamps - index * period_s)), period_s
