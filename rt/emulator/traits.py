@@ -19,7 +19,7 @@ class Traits:
     age: float
     sex: str
     reading_score: float
-    """A standard score: about 100 in controls and 78 in cases, whatever the effect."""
+    """A standard score: about 102 in controls and 78 in cases, whatever the effect."""
     gain: float
     """Of all brain sources, as a thinner skull would give."""
     exponent: float
@@ -39,17 +39,16 @@ class Traits:
     """Mean time for which a network stays active."""
 
 
-def check_effect(effect: float) -> float:
+def check_differences(effect: float, differences: Collection[str]) -> None:
     if not 0 <= effect <= MAX_EFFECT:
         raise InputError(f"The effect is {effect}. Give a number from 0 (no group difference) to {MAX_EFFECT:g}.")
-    return effect
+    if unknown := sorted(set(differences) - set(DIFFERENCES)):
+        raise InputError(f"Unknown group difference '{unknown[0]}'. Choose from: {', '.join(DIFFERENCES)}.")
 
 
 def draw_traits(rng: np.random.Generator, case: bool, effect: float, differences: Collection[str]) -> Traits:
     """The draws do not depend on the group, so at effect 0 a case is the very child it would be as a control."""
-    check_effect(effect)
-    if unknown := sorted(set(differences) - set(DIFFERENCES)):
-        raise InputError(f"Unknown group difference '{unknown[0]}'. Choose from: {', '.join(DIFFERENCES)}.")
+    check_differences(effect, differences)
     own = dict(zip(DIFFERENCES, rng.standard_normal(len(DIFFERENCES)), strict=True))
     # Each trait's standard score, signed so that cases are higher.
     z = {name: own[name] + (SHIFT_SD * effect if case and name in differences else 0.0) for name in own}
