@@ -1,9 +1,11 @@
 """The table of measures."""
 
+from collections.abc import Mapping
 from functools import partial
 
 import numpy as np
 
+from rt.features.chronnectomics import chronnectomics
 from rt.features.covariance import Covariance
 from rt.features.microstates import Microstates
 from rt.features.pac import Pac
@@ -39,10 +41,19 @@ def build_measures(settings: Settings, rate_hz: float, n_channels: int) -> dict[
     }
 
 
-def warm_up(settings: Settings, rate_hz: float) -> None:
-    """Compile or load every kernel now, so that the first real window does not wait for them."""
-    context = round(CONTEXT_S * rate_hz)
-    for measure in build_measures(settings, rate_hz, 3).values():
+def example_arrays(
+    measures: Mapping[str, Measure], rate_hz: float, n_channels: int
+) -> dict[str, dict[str, np.ndarray]]:
+    """Each measure's arrays for a window of noise. This also compiles or loads its kernels, before a child waits."""
+    context, examples = round(CONTEXT_S * rate_hz), {}
+    for name, measure in measures.items():
         n_samples = round(measure.window_s * rate_hz)
-        noise = np.random.default_rng(0).standard_normal((3, n_samples + 2 * context), np.float32)
-        measure.compute(Window(noise, context, np.ones(n_samples, bool), 0))
+        noise = np.random.default_rng(0).standard_normal((n_channels, n_samples + 2 * context), np.float32)
+        examples[name] = measure.compute(Window(noise, context, np.ones(n_samples, bool)))
+    return examples
+
+
+def warm_up(settings: Settings, rate_hz: float) -> None:
+    """Compile every kernel of this package now."""
+    example_arrays(build_measures(settings, rate_hz, MIN_CHANNELS), rate_hz, MIN_CHANNELS)
+    chronnectomics(np.zeros(1, int), np.ones(1, bool), 1, 1.0)

@@ -33,28 +33,36 @@ def phase_rate_hz(band: Band) -> float:
 class Microstates:
     window_s = 2.0
 
-    def __init__(self, rate_hz: float, step_s: float, published: bool, bands: Sequence[Band] = BANDS) -> None:
+    def __init__(self, rate_hz: float, step_s: float, published: bool) -> None:
         self._rate_hz = rate_hz
         self._published = published
         self.step_s = self.grid_step_s = step_s
-        self.bands, self.band_notes = carried_bands(bands, rate_hz)
+        self.bands, self.band_notes = carried_bands(BANDS, rate_hz)
         self.axes: Mapping[str, tuple[str, ...]] = {"microstate_bands": band_names(self.bands)}
 
     def compute(self, window: Window) -> dict[str, np.ndarray]:
-        backbones = np.array([omst(graph) for graph in self.graphs(window)])
+        return self.describe(self.analytic(window))
+
+    def analytic(self, window: Window) -> list[np.ndarray]:
+        """Each band's analytic signal (channel, kept sample)."""
+        signals = BandSignals(window, self._rate_hz)
+        return [signals.analytic(band, phase_rate_hz(band)) for band in self.bands]
+
+    def graphs(self, analytic: Sequence[np.ndarray]) -> np.ndarray:
+        """The imaginary PLV (band, node, node), after the surrogate filter if the method is the published one."""
+        estimator = significant_imaginary_plv if self._published else imaginary_plv
+        graphs = np.array([estimator(unit_phasors(signal)) for signal in analytic])
+        return graphs * (graphs >= WEAKEST_EDGE)
+
+    def describe(self, analytic: Sequence[np.ndarray]) -> dict[str, np.ndarray]:
+        """The arrays (band, node) for any nodes: electrodes, or regions of the brain."""
+        backbones = np.array([omst(graph) for graph in self.graphs(analytic)])
         arrays = {
             "laplacian_eigenvalues": laplacian_eigenvalues(backbones),
             "node_strength": backbones.sum(axis=2),
             "node_degree": np.count_nonzero(backbones, axis=2),
         }
         return {name: np.asarray(values, np.float32) for name, values in arrays.items()}
-
-    def graphs(self, window: Window) -> np.ndarray:
-        """The imaginary PLV (band, channel, channel), after the surrogate filter if the method is the published one."""
-        signals = BandSignals(window, self._rate_hz)
-        estimator = significant_imaginary_plv if self._published else imaginary_plv
-        graphs = np.array([estimator(unit_phasors(signals.analytic(band, phase_rate_hz(band)))) for band in self.bands])
-        return graphs * (graphs >= WEAKEST_EDGE)
 
 
 def significant_imaginary_plv(phasors: np.ndarray) -> np.ndarray:

@@ -26,7 +26,7 @@ def window_of(samples, rate_hz=500.0, marked=None):
     """`samples`, context included, as the engine hands them over."""
     context = round(CONTEXT_S * rate_hz)
     gain = np.ones(samples.shape[1]) if marked is None else fade_out(marked, rate_hz)
-    return Window((samples * gain).astype(np.float32), context, gain[context:-context] == 1, 0)
+    return Window((samples * gain).astype(np.float32), context, gain[context:-context] == 1)
 
 
 def real_eeg(path, rate_hz, seconds):

@@ -8,6 +8,10 @@ from rt.features.significance import discoveries
 from tests.support.feature_windows import pink_noise, real_eeg, rhythm, window_of
 
 
+def graphs(measure, window):
+    return measure.graphs(measure.analytic(window))
+
+
 def lagged_pair(n_channels, lag):
     rng = np.random.default_rng(0)
     samples = pink_noise(rng, n_channels, 2)
@@ -17,7 +21,7 @@ def lagged_pair(n_channels, lag):
 
 def test_reduced_rates_give_what_scipy_gives_at_the_full_rate_on_real_eeg(data):
     window = window_of(real_eeg(data / "arithmetic" / "Subject00_1.edf", 500.0, 2))
-    for band, found in zip(BANDS, Microstates(500.0, 0.5, False).graphs(window), strict=True):
+    for band, found in zip(BANDS, graphs(Microstates(500.0, 0.5, False), window), strict=True):
         filtered = signal.fftconvolve(window.samples, band_taps(band, 500.0)[None], "same", axes=1)
         phase = np.angle(signal.hilbert(filtered))[:, 500:-500]
         expected = np.abs(np.sin(phase[:, None] - phase).mean(axis=2))
@@ -30,12 +34,12 @@ def test_a_lagged_pair_is_the_backbones_strongest_link_and_a_shared_source_is_no
     assert set(result["node_strength"][5].argsort()[-2:]) == {0, 1}
     assert (result["node_degree"] >= 1).all()
     np.testing.assert_allclose(result["laplacian_eigenvalues"].sum(axis=1), 8, rtol=1e-5)
-    assert measure.graphs(lagged_pair(8, 0))[5, 0, 1] < 0.03
+    assert graphs(measure, lagged_pair(8, 0))[5, 0, 1] < 0.03
 
 
 def test_the_published_filter_keeps_one_true_link_among_465_pairs():
     measure, window = Microstates(500.0, 0.5, published=True), lagged_pair(31, np.pi / 2)
-    assert np.argwhere(measure.graphs(window)[5]).tolist() == [[0, 1], [1, 0]]
+    assert np.argwhere(graphs(measure, window)[5]).tolist() == [[0, 1], [1, 0]]
     result = measure.compute(window)
     np.testing.assert_allclose(result["laplacian_eigenvalues"][5], [0] * 30 + [2], atol=1e-6)
     assert result["node_degree"][5].sum() == 2
@@ -43,7 +47,7 @@ def test_the_published_filter_keeps_one_true_link_among_465_pairs():
 
 def test_the_published_filter_leaves_noise_empty():
     rng, measure = np.random.default_rng(0), Microstates(500.0, 0.5, published=True)
-    linked = [measure.graphs(window_of(pink_noise(rng, 12, 2))).any(axis=(1, 2)) for _ in range(60)]
+    linked = [graphs(measure, window_of(pink_noise(rng, 12, 2))).any(axis=(1, 2)) for _ in range(60)]
     assert np.mean(linked) <= 0.015
 
 
