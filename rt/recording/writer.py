@@ -48,6 +48,8 @@ class SessionWriter:
         writer = cls.__new__(cls)
         writer._open(folder, "ab")
         markers, n_samples = tail.new_markers(), tail.n_samples
+        for leftover in folder.glob(".*.partial"):
+            leftover.unlink()
         # Stamps that were lost are filled with zeros, so that later ones stay beside their samples.
         sizes = {
             SAMPLE_FILE: 4 * len(tail.layout.names) * n_samples,
@@ -114,10 +116,16 @@ class SessionWriter:
         self.update(events=(*self.record.events, Event(kind=kind, at_s=at_s, detail=detail)))
 
     def close(self, state: State) -> None:
+        """A session without a sample leaves its folder empty, and so free for another start."""
         self._closing.set()
         if self._keeper.is_alive():
             self._keeper.join()
         self.update(state=state)
+        if not self.n_samples:
+            self._close_files()
+            for name in _GROWING:
+                (self.folder / name).unlink()
+            return
         try:
             self._sync()
             for _ in range(40):
@@ -143,6 +151,7 @@ class SessionWriter:
 
     def _keep(self) -> None:
         """A slow disk can take seconds to sync, which neither the samples nor the sound should wait for."""
+        _sync_names(self.folder)
         while not self._closing.wait(SYNC_INTERVAL_S):
             try:
                 self._sync()
@@ -172,6 +181,17 @@ class SessionWriter:
     def _close_files(self) -> None:
         for file in self._files.values():
             file.close()
+
+
+def _sync_names(folder: Path) -> None:
+    """A new file survives a power cut only once its folder is synced too. Windows neither can nor needs to."""
+    for place in (folder, folder.parent):
+        with suppress(OSError):
+            descriptor = os.open(place, os.O_RDONLY)
+            try:
+                os.fsync(descriptor)
+            finally:
+                os.close(descriptor)
 
 
 def _private(path: str, flags: int) -> int:

@@ -1,0 +1,102 @@
+"""Finding EEG streams, and choosing the right one without a guess."""
+
+import socket
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from rt.acquisition.inlet import Inlet, StreamLostError
+from rt.settings.reading import ReadingSettings
+from stimulus.support.errors import InputError, LexiwaveError
+from stimulus.support.lsl import load_lsl
+from stimulus.support.messages import Message
+
+SEARCH_S = 1.0
+"""One round. liblsl asks each local port half a second into a search, and only that finds a second outlet."""
+_FIRST_SAMPLE_S = 2.0
+_TWIN_S = 0.7
+
+
+@dataclass(frozen=True)
+class StreamSummary:
+    name: str
+    host: str
+    n_channels: int
+    rate_hz: float
+
+
+def find_streams(wait_s: float = 2 * SEARCH_S) -> list[StreamSummary]:
+    """The streams that may be EEG, by name. Twins are listed once."""
+    summaries = {
+        StreamSummary(found.name(), found.hostname(), found.channel_count(), found.nominal_srate())
+        for found in search(max(wait_s, SEARCH_S))
+        if _may_be_eeg(found)
+    }
+    return sorted(summaries, key=lambda summary: (summary.name, summary.host))
+
+
+def search(wait_s: float = SEARCH_S) -> list[Any]:
+    """Streams of numbers at a regular rate. That rules out marker streams, which share the amplifier's source id."""
+    lsl = load_lsl()
+    streams = lsl.resolve_streams(wait_s)
+    return [found for found in streams if found.nominal_srate() > 0 and found.channel_format() != lsl.cf_string]
+
+
+def connect(
+    name: str | None, wait_s: float, reading: ReadingSettings, cancelled: Callable[[], bool] = lambda: False
+) -> Inlet:
+    """The stream called `name`, or the only EEG stream there is, open and sending."""
+    deadline = time.monotonic() + wait_s
+    while True:
+        streams = search()
+        present = sorted({found.name() for found in streams if _may_be_eeg(found)})
+        listed = ", ".join(f"'{other}'" for other in present)
+        if not name and len(present) > 1:
+            raise InputError(Message("capture.several_streams", {"streams": listed}))
+        wanted = [found for found in streams if (found.name() == name if name else _may_be_eeg(found))]
+        # With this room's amplifier not linked yet, the only one on the network is another child's.
+        if not name and wanted and all(found.hostname() != socket.gethostname() for found in wanted):
+            raise InputError(Message("capture.remote_stream", {"name": present[0], "host": wanted[0].hostname()}))
+        if inlet := open_sending(wanted, reading):
+            return inlet
+        if cancelled():
+            raise LexiwaveError(Message("capture.stopped_early"))
+        if time.monotonic() + SEARCH_S / 2 < deadline:
+            continue
+        if wanted:
+            raise LexiwaveError(Message("capture.silent_stream", {"name": wanted[0].name()}))
+        if name and present:
+            raise InputError(Message("capture.no_such_stream", {"name": name, "seconds": wait_s, "streams": listed}))
+        raise LexiwaveError(Message("capture.no_stream", {"seconds": wait_s}))
+
+
+def open_sending(twins: list[Any], reading: ReadingSettings) -> Inlet | None:
+    """Of streams with one name, the one that sends samples: a connector that hung leaves a stale twin behind."""
+    inlets, refusals = [], []
+    for found in twins:
+        try:
+            with suppress(StreamLostError):
+                inlets.append(Inlet(found, reading))
+        except InputError as error:
+            refusals.append(error)
+    deadline = time.monotonic() + _FIRST_SAMPLE_S
+    while inlets and not any(inlet.has_samples for inlet in inlets) and time.monotonic() < deadline:
+        time.sleep(0.01)
+    if len(inlets) > 1:
+        time.sleep(_TWIN_S)
+    sending = [inlet for inlet in inlets if inlet.has_samples]
+    for inlet in inlets:
+        if sending != [inlet]:
+            inlet.close()
+    if len(sending) > 1:
+        raise InputError(Message("capture.twin_streams", {"name": sending[0].name}))
+    if refusals and not sending:
+        raise refusals[0]
+    return sending[0] if sending else None
+
+
+def _may_be_eeg(found: Any) -> bool:
+    """mne-lsl writes the type in lower case, and leaves it empty for a mix of channel types."""
+    return found.type().strip().lower() in ("eeg", "")

@@ -1,0 +1,43 @@
+"""What the emulator is asked to stream."""
+
+import secrets
+import zlib
+from dataclasses import dataclass, field
+from pathlib import Path
+
+_PREFIX = "actiCHamp-"
+
+
+def unique_name() -> str:
+    return f"{_PREFIX}{secrets.randbelow(10**8):08d}"
+
+
+@dataclass(frozen=True)
+class EmulatorPlan:
+    name: str = field(default_factory=unique_name)
+    recording: Path | None = None
+    """None streams the simulated child of `seed`, `case`, `effect` and `rate_hz`."""
+    seed: int = 0
+    case: bool = False
+    effect: float = 1.0
+    faults: tuple[str, ...] = ()
+    rate_hz: float = 500.0
+    loop: bool = True
+    """Otherwise the recording starts when a program first reads the stream, and the stream ends with it."""
+    aux: int = 0
+    trigger: bool = False
+    counter: bool = False
+    jitter_ms: float = 1.0
+    """The standard deviation of each chunk's stamp."""
+    drift_ppm: float = 0.0
+    """How much faster than it claims the amplifier samples."""
+    offset_mv: float = 20.0
+    """Each electrode's DC offset is within plus and minus this."""
+    settings_file: Path | None = None
+    """For reading `recording`."""
+
+    @property
+    def serial(self) -> str:
+        """The source id, which the connector's marker stream shares."""
+        rest = self.name.removeprefix(_PREFIX)
+        return rest if rest.isascii() and rest.isdigit() else f"{zlib.crc32(self.name.encode()) % 10**8:08d}"
