@@ -1,0 +1,251 @@
+"""One live session, from the cap check to the result."""
+
+from collections.abc import Callable
+from contextlib import ExitStack
+from pathlib import Path
+
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtWidgets import QStackedWidget
+
+from rt.engine.result import Result
+from rt.monitor.awake import kept_awake
+from rt.monitor.background import Job
+from rt.monitor.child_view import ChildView
+from rt.monitor.language import Text, explain
+from rt.monitor.pages.cap_check import CapCheckPage
+from rt.monitor.pages.result import ResultPage
+from rt.monitor.pages.run import RunPage
+from rt.monitor.panels.board import FRAME_MS
+from rt.monitor.progress import Progress, advice
+from rt.monitor.shell import Shell, View
+from rt.monitor.widgets import Button, Tone, ask, column, withdraw_questions
+from rt.recording.session_file import SessionRecord
+from rt.recording.session_reader import read_session_record
+from rt.session.live import LiveSession
+from rt.session.outlet import Publisher
+from rt.session.plan import CaptureStatus
+from rt.session.scene import scene_of
+from stimulus.support.messages import Message
+
+_FRAMES_A_STATUS = 5
+_UNDER_WAY = ("running", "paused")
+
+
+def _finish(session: LiveSession, publisher: Publisher | None) -> tuple[Result, SessionRecord]:
+    try:
+        return session.finish(), read_session_record(session.plan.folder)
+    finally:
+        if publisher:
+            publisher.close()
+
+
+class LiveView(View):
+    left = Signal()
+    """The operator is done with this child."""
+    not_begun = Signal(object)
+    """The session ended before its protocol began: with the `Message` that says why, or None if it was cancelled."""
+    saved = Signal()
+
+    session: LiveSession
+
+    def __init__(self, shell: Shell, leave: Text) -> None:
+        super().__init__()
+        self._shell = shell
+        self.cap_check, self.run, self.result = CapCheckPage(), RunPage(), ResultPage(leave)
+        self.child_view = ChildView(shell)
+        self.pages = QStackedWidget()
+        for page in (self.cap_check, self.run, self.result):
+            self.pages.addWidget(page)
+        self.setLayout(column(self.pages))
+        self.active = False
+        """From `attach` until every file is written."""
+        self._awake = ExitStack()
+        self._timer = QTimer(self, interval=FRAME_MS, timerType=Qt.TimerType.PreciseTimer)
+        self._timer.timeout.connect(self._frame)
+        self._saving = Job(self, self._show_saved, self._show_failure)
+        self.cap_check.start_asked.connect(self._begin)
+        self.cap_check.override_asked.connect(self._ask_override)
+        self.cap_check.cancel_asked.connect(self._cancel)
+        self.run.pause_asked.connect(self._toggle_pause)
+        self.run.repeat_asked.connect(self._ask_repeat)
+        self.run.stop_asked.connect(self._ask_stop)
+        self.result.leave_asked.connect(self.left)
+        self.child_button = Button(Message("window.child_view"), self._toggle_child_view, "tool")
+        self.child_button.hide()
+        shell.add_tool(self.child_button)
+        shell.add_view(self)
+
+    def attach(self, session: LiveSession, publisher: Publisher | None = None) -> None:
+        """Follow a session that has been started."""
+        self.session, self._publisher = session, publisher
+        self.progress = Progress()
+        self.active, self._begun, self._cancelled, self._closing, self._caught_up = True, False, False, False, False
+        self._frames, self._paused = 0, False
+        self._awake.enter_context(kept_awake())
+        self.run.board.clear()
+        self.run.show_detail(False)
+        self.child_view.put(0)
+        self.child_button.show()
+        if self.child_view.second_screen():
+            self.child_view.present()
+        self._show_status()
+        self._shell.show_view(self)
+        self._timer.start()
+
+    def may_close(self) -> bool:
+        if self._saving.busy:
+            self._closing = True
+        elif self.active:
+            self._ask("close", self._stop_and_close)
+        return not self.active
+
+    def wind_up(self) -> None:
+        """After Qt's loop has ended, for whatever reason: block until the recording is safe."""
+        self._timer.stop()
+        if self.active:
+            _finish(self.session, self._publisher)
+
+    @property
+    def folder(self) -> Path:
+        return self.session.plan.folder
+
+    def _frame(self) -> None:
+        # The status comes first, so that a fault in a display cannot hold back an alarm or the end of the session.
+        self._frames += 1
+        if self._frames % _FRAMES_A_STATUS == 0:
+            self._show_status()
+        if not self._timer.isActive() or not self.session.shape:
+            return
+        if not self.run.board.scene:
+            self.run.board.begin(scene_of(self.session.shape, self.session.model))
+        updates = self.session.drain()
+        self.progress.take(updates)
+        self.run.board.take(updates)
+        self.run.board.draw_frame()
+
+    def _show_status(self) -> None:
+        session, status = self.session, self.session.status()
+        self._begun |= status.phase in _UNDER_WAY
+        if status.phase == "ended" or session.done:
+            self._save()
+            return
+        self._shell.alarm.put(status.alarms)
+        # A continued session is first analysed from its start, and that signal says nothing of today's cap.
+        self._caught_up |= session.ready
+        if not self._caught_up or (status.alarms and not self._begun):
+            self.progress.forget_signal()
+        electrodes, faults = session.shape.electrodes if session.shape else (), self.progress.faults
+        notes = self._notes(status.warnings)
+        if self._begun:
+            self._turn_to(self.run)
+            self.run.put(session.plan.protocol, status, self._awaits_resume(status), self.progress, electrodes, notes)
+            self.child_view.put(1 - status.remaining_s / session.plan.protocol.duration_s)
+        else:
+            self._turn_to(self.cap_check)
+            self.cap_check.put(electrodes, faults, notes, self._caught_up and not status.alarms)
+
+    def _notes(self, warnings: tuple[Message, ...]) -> list[tuple[Text, Tone]]:
+        faults = self.progress.faults
+        messages = [
+            *advice(faults or {}, self.session.plan.settings.cleaning.reference),
+            *warnings,
+            *self.progress.notices,
+        ]
+        good: list[tuple[Text, Tone]] = [(Message("window.all_good"), "good")] if faults == {} else []
+        return [*good, *((message, "warning") for message in messages)]
+
+    def _turn_to(self, page: CapCheckPage | RunPage | ResultPage) -> None:
+        plan, model = self.session.plan, self.session.model
+        self.pages.setCurrentWidget(page)
+        demo = plan.demo or (model is not None and model.info.origin == "simulated")
+        self._shell.head("" if plan.demo else plan.participant, self.pages.currentIndex() + 1, demo)
+
+    def _ask(self, subject: str, then: Callable[[], object]) -> None:
+        title, detail, yes, no = (Message(f"window.ask_{subject}{part}") for part in ("", "_detail", "_yes", "_no"))
+        ask(self, title, detail, yes, no, then)
+
+    def _begin(self) -> None:
+        self.session.capture.begin()
+
+    def _ask_override(self) -> None:
+        self._ask("override", lambda: self.session.capture.begin(override=True))
+
+    def _cancel(self) -> None:
+        self._cancelled = True
+        self._save()
+
+    def _awaits_resume(self, status: CaptureStatus) -> bool:
+        """A session that waits for its EEG goes on by itself, so the operator must still be able to pause it."""
+        return self._paused or any(alarm.key == "capture.audio_lost" for alarm in status.alarms)
+
+    def _pause(self) -> None:
+        self._paused = True
+        self.session.capture.pause()
+
+    def _toggle_pause(self) -> None:
+        if self._awaits_resume(self.session.status()):
+            self._paused = False
+            self.session.capture.resume()
+        else:
+            self._pause()
+
+    def _ask_repeat(self) -> None:
+        # Paused, the block cannot end while the question is open, and the next one be repeated in its place.
+        self._pause()
+        self._ask("repeat", self._repeat)
+
+    def _repeat(self) -> None:
+        self._paused = False
+        self.session.capture.repeat()
+
+    def _ask_stop(self) -> None:
+        """The sound stops at once. Only ending the session needs a second thought."""
+        self._pause()
+        self._ask("stop", self._save)
+
+    def _stop_and_close(self) -> None:
+        self._closing = True
+        self._save()
+
+    def _toggle_child_view(self) -> None:
+        if self.child_view.isVisible():
+            self.child_view.hide()
+        else:
+            self.child_view.present()
+
+    def _save(self) -> None:
+        session, publisher = self.session, self._publisher
+        self._timer.stop()
+        self._saving.start(lambda: _finish(session, publisher))
+        QTimer.singleShot(0, self, lambda: withdraw_questions(self))
+        self._shell.alarm.put(())
+        self.child_view.put(1)
+        self.result.put_saving()
+        self._turn_to(self.result)
+
+    def _show_saved(self, outcome: tuple[Result, SessionRecord]) -> None:
+        result, record = outcome
+        failure = self.session.status().failure
+        if record.state == "complete":
+            title, detail = Message("window.finished"), Message("window.finished_detail")
+        else:
+            title, detail = Message("window.ended_early"), Message("window.ended_early_detail")
+        self.result.put(
+            title, detail, "good" if record.state == "complete" else "warning", failure, result, record, self.folder
+        )
+        self._conclude(failure)
+
+    def _show_failure(self, error: Exception) -> None:
+        self.result.put(Message("window.failed"), "", "warning", explain(error))
+        self._closing &= not self._begun  # the operator must learn that there is no result
+        self._conclude(explain(error))
+
+    def _conclude(self, problem: Message | None) -> None:
+        self.active = False
+        self._awake.close()
+        self.child_button.hide()
+        self.saved.emit()
+        if self._closing:
+            self._shell.close()
+        elif not self._begun:
+            self.not_begun.emit(None if self._cancelled else problem)

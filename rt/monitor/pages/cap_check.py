@@ -1,0 +1,44 @@
+"""Step 2: every electrode's quality, and what to do about the bad ones."""
+
+from collections.abc import Mapping, Sequence
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QWidget
+
+from rt.monitor.language import Text
+from rt.monitor.panels.quality import QualityMap
+from rt.monitor.widgets import Button, Label, Notes, Tone, column, frame, row, scrolled
+from stimulus.support.messages import Message
+
+
+class CapCheckPage(QWidget):
+    start_asked, override_asked, cancel_asked = Signal(), Signal(), Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.map, self.notes = QualityMap(), Notes()
+        self._title, self._detail = Label(role="title", wrap=True), Label(role="soft", wrap=True)
+        self.cancel = Button(Message("window.cancel"), self.cancel_asked.emit, large=True)
+        self.override = Button(Message("window.override"), self.override_asked.emit, large=True)
+        self.start = Button(Message("window.start"), self.start_asked.emit, "primary", large=True)
+        head = frame("card", column(self.map, margins=(16, 16, 16, 16)))
+        text = scrolled(column(self._title, self._detail, 6, self.notes, None, margins=(26, 22, 26, 20)))
+        body = row((head, 1), (frame("card", column(text)), 1), gap=16, margins=(24, 16, 24, 16))
+        footer = frame("footer", row(self.cancel, None, self.override, self.start, margins=(24, 12, 24, 12)))
+        self.setLayout(column((body, 1), footer, gap=0))
+
+    def put(
+        self,
+        electrodes: Sequence[str],
+        faults: Mapping[str, str] | None,
+        notes: Sequence[tuple[Text, Tone]],
+        may_override: bool,
+    ) -> None:
+        """Without `electrodes` it is still connecting; `faults` is None while there is no signal to judge."""
+        state = "connecting" if not electrodes else "checking" if faults is None else "bad" if faults else "good"
+        self._title.put(Message(f"window.cap_{state}", {"count": len(faults or ())}))
+        self._detail.put(Message(f"window.cap_{state}_detail"))
+        self.map.put(electrodes, faults)
+        self.notes.put(notes)
+        self.start.setEnabled(state == "good")
+        self.override.setEnabled(may_override and state != "good")

@@ -1,0 +1,117 @@
+"""Step 3: the protocol as it runs, in a simple view or with all the live displays."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QStackedWidget, QWidget
+
+from rt.monitor.language import Text, say, words
+from rt.monitor.panels.board import Board
+from rt.monitor.panels.quality import QualityMap
+from rt.monitor.panels.spectrum import describe_response
+from rt.monitor.progress import Progress
+from rt.monitor.timeline import Timeline
+from rt.monitor.widgets import Button, Label, Line, Note, Notes, Picture, Tone, column, frame, row, scrolled, shortcut
+from rt.report.words import clock
+from rt.session.plan import CaptureStatus
+from stimulus.protocol import Protocol
+from stimulus.support.messages import Message
+
+
+def _activity(protocol: Protocol, step: int, paused: bool) -> str:
+    values = {"number": step + 1, "count": len(protocol.blocks), "rate": words().rate(protocol.blocks[step].rate_hz)}
+    return say("window.block_paused" if paused else "window.block", **values)
+
+
+def _prompt(protocol: Protocol, step: int, status: CaptureStatus) -> Message:
+    if status.phase == "paused":
+        return Message("window.prompt_alarm" if status.alarms else "window.prompt_paused")
+    if protocol.blocks[step].rate_hz:
+        return Message("window.prompt_listen")
+    return Message("window.prompt_rest" if step else "window.prompt_blink")
+
+
+class RunPage(QWidget):
+    pause_asked, repeat_asked, stop_asked = Signal(), Signal(), Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.board, self.map, self.notes, self.timeline = Board(), QualityMap(), Notes(), Timeline()
+        self.prompt = Note("lead")
+        self._activity, self._hint, self._hint_icon = Label(role="heading"), Line(), Picture("info", 18)
+        self._big_clock, self._small_clock = Label(role="giant", centred=True), Label(role="title", centred=True)
+        self._small_clock.setMinimumWidth(76)
+        self.usable, self._response = Label(role="lead", centred=True), Label(role="soft", wrap=True, centred=True)
+        self.simple = Button(Message("window.simple_view"), partial(self.show_detail, False), "quiet")
+        self.detailed = Button(Message("window.detailed_view"), partial(self.show_detail, True), "quiet")
+        self.pause = Button(Message("window.pause"), self.pause_asked.emit, "primary", "pause", large=True)
+        self.repeat = Button(Message("window.repeat"), self.repeat_asked.emit, picture="repeat", large=True)
+        self.stop = Button(Message("window.stop"), self.stop_asked.emit, "danger", "stop", large=True)
+        self.pause.setMinimumWidth(212)  # its text changes, and the others must not move under the mouse
+        for button, key in ((self.pause, "Space"), (self.repeat, "R"), (self.stop, "Esc")):
+            button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+            shortcut(self, key, button.click)
+        shortcut(self, "D", self._toggle_detail)
+        for button in (self.simple, self.detailed):
+            button.setCheckable(True)
+        self._views = QStackedWidget()
+        self._arrange()
+        self.show_detail(False)
+
+    def _arrange(self) -> None:
+        left = Label(Message("window.time_left"), "soft", centred=True)
+        now = column(None, self._big_clock, left, 20, self.usable, self._response, None, self.prompt, gap=4)
+        now.setContentsMargins(24, 12, 24, 22)
+        cap = row((self.map, 1), (scrolled(column(self.notes, None)), 1), gap=14, margins=(16, 16, 16, 16))
+        self._views.addWidget(frame("simple", row((frame("card", now), 2), (frame("card", cap), 3), gap=12)))
+        self._views.addWidget(self.board)
+        top = row(self._activity, 14, self._hint_icon, (self._hint, 1), self.simple, self.detailed, gap=6)
+        self._time = frame(
+            "time", column(self._small_clock, Label(Message("window.left_short"), "caption", centred=True), gap=0)
+        )
+        controls = row((self.timeline, 1), self._time, self.pause, self.repeat, self.stop, margins=(14, 10, 16, 6))
+        body = column(top, (self._views, 1), gap=6, margins=(16, 6, 16, 8))
+        self.setLayout(column((body, 1), frame("footer", controls), gap=0))
+
+    def show_detail(self, detailed: bool) -> None:
+        self._views.setCurrentIndex(int(detailed))
+        self.simple.setChecked(not detailed)
+        self.detailed.setChecked(detailed)
+        self._hint_icon.setVisible(detailed)
+        self._time.setVisible(detailed)
+        if not detailed:
+            self._hint.put("")
+
+    def _toggle_detail(self) -> None:
+        self.show_detail(not self.detailed.isChecked())
+
+    def put(
+        self,
+        protocol: Protocol,
+        status: CaptureStatus,
+        resumable: bool,
+        progress: Progress,
+        electrodes: Sequence[str],
+        notes: Sequence[tuple[Text, Tone]],
+    ) -> None:
+        step, paused = min(status.step, len(protocol.blocks) - 1), status.phase == "paused"
+        self._activity.put(partial(_activity, protocol, step, paused))
+        self.pause.put(Message("window.resume" if resumable else "window.pause"), "play" if resumable else "pause")
+        for label in (self._big_clock, self._small_clock):
+            label.put(clock(status.remaining_s))
+        usable = [progress.usable_s(index) for index in range(len(protocol.blocks))]
+        self.timeline.put(protocol, step, status.step_elapsed_s, usable)
+        blocks = progress.blocks_of(step)
+        values = {"usable": usable[step] or 0.0, "elapsed": sum(block.elapsed_s for block in blocks)}
+        self.usable.put(Message("window.usable_now", {**values}) if blocks else Message("window.usable_later"))
+        self._response.put(partial(describe_response, blocks[-1]) if blocks else "")
+        prompt = _prompt(protocol, step, status)
+        self.prompt.put(prompt, "info")
+        self.map.put(electrodes, progress.faults)
+        self.notes.put(notes)
+        if self.detailed.isChecked():
+            warnings = [note for note in notes if note[1] == "warning"]
+            text, tone = warnings[0] if warnings and prompt.key == "window.prompt_listen" else (prompt, "info")
+            self._hint.put(text)
+            self._hint_icon.put(tone)
