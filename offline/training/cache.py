@@ -1,0 +1,123 @@
+"""Features on disk, computed once for each recording, settings and version of the code."""
+
+import hashlib
+import json
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+
+import numpy as np
+from safetensors import SafetensorError
+from safetensors.numpy import load, save
+
+import rt
+from offline.training.fitting import Digest, Key
+from offline.training.lasso_choice import lasso_fit, with_penalty
+from rt.features.table import Features
+from rt.models.method import Recipe
+from rt.models.scorer import rate_key
+from rt.models.summary import Summary, merge
+from rt.models.table import METHODS
+from rt.recording.features_file import FEATURES_FILE, read_features
+from rt.recording.folders import atomic_file
+from stimulus.support.paths import CONFIG_DIR
+
+
+def key_of(*values: object) -> str:
+    return hashlib.sha256(json.dumps(values, sort_keys=True, default=repr).encode()).hexdigest()[:32]
+
+
+@cache
+def analysis_version() -> str:
+    """Changes with any code or table that shapes features.npz or result.json."""
+    root = Path(rt.__file__).parent
+    files = [path for package in ("cleaning", "features", "engine") for path in (root / package).glob("*.py")]
+    files += [root / name for name in ("electrodes.py", "session/analysis.py", "recording/features_file.py")]
+    libraries = [version(name) for name in ("lexiwave", "numpy", "scipy", "numba")]
+    return key_of(_hashes([*files, CONFIG_DIR / "montages" / "positions.tsv"]), libraries)
+
+
+@cache
+def _digest_version() -> str:
+    here = Path(__file__)
+    return key_of(_hashes([*(Path(rt.__file__).parent / "models").glob("*.py"), here, here.with_stem("lasso_choice")]))
+
+
+def _hashes(files: Iterable[Path]) -> list[str]:
+    return sorted(hashlib.sha256(path.read_bytes()).hexdigest() for path in files if path.is_file())
+
+
+@dataclass(frozen=True)
+class CachedChild:
+    """A `Source` over the cached analyses of one child's recordings."""
+
+    folders: tuple[Path, ...]
+    recipe: Recipe
+    rates: tuple[float, ...]
+    lasso_fit: np.ndarray
+
+    def features(self) -> list[Features]:
+        return [read_features(folder / FEATURES_FILE) for folder in self.folders]
+
+    def with_lasso_fit(self, penalties: Sequence[float]) -> "CachedChild":
+        tables = [features.measures["covariance"] for features in self.features()]
+        domain = self.recipe.axes["covariance_domains"].index(self.recipe.autoencoder.domain)
+        windows = [table.arrays["correlation"][at_rates(table.rate_hz, self.rates), domain] for table in tables]
+        return replace(self, lasso_fit=lasso_fit(np.concatenate(windows), penalties))
+
+    def digest(self, penalty: float) -> Digest:
+        """What the models select from the windows, which is a small part of them. It is cached too."""
+        names = [folder.name for folder in self.folders]
+        key = key_of(names, self.recipe.model_dump(), self.rates, penalty, _digest_version())
+        path = self.folders[0] / f"{key}.safetensors"
+        try:
+            return _unflatten(load(path.read_bytes()))
+        except (FileNotFoundError, SafetensorError):
+            digest = digest_of(self.features(), self.recipe, self.rates, penalty)
+        content = save(_flatten(digest))
+        with atomic_file(path) as file:
+            file.write(content)
+        return _unflatten(load(content))
+
+    def prepare(self, penalties: Iterable[float]) -> None:
+        """Write the digests now, so that folds running side by side only read."""
+        for penalty in penalties:
+            self.digest(penalty)
+
+
+def at_rates(rate_hz: np.ndarray, rates: Sequence[float]) -> np.ndarray:
+    """bool (window,)"""
+    return np.isin([rate_key(value) for value in rate_hz], rates)
+
+
+def digest_of(recordings: Sequence[Features], recipe: Recipe, rates: Sequence[float], penalty: float) -> Digest:
+    pieces: dict[Key, list[Summary]] = {}
+    for features in recordings:
+        for name, method in METHODS.items():
+            table = features.measures[method.measure]
+            for rate_hz in rates:
+                if (chosen := at_rates(table.rate_hz, [rate_hz])).any():
+                    arrays = {key: values[chosen] for key, values in table.arrays.items()}
+                    if method.measure == "covariance":
+                        arrays = with_penalty(arrays, recipe, penalty)
+                    pieces.setdefault((name, rate_hz), []).append(method(recipe).select(arrays, table.onset_s[chosen]))
+    return {key: merge(summaries) for key, summaries in pieces.items()}
+
+
+def _flatten(digest: Digest) -> dict[str, np.ndarray]:
+    return {
+        f"{name}/{rate_hz!r}/{summary.count}/{kind}/{key}": np.ascontiguousarray(values)
+        for (name, rate_hz), summary in digest.items()
+        for kind, arrays in (("means", summary.means), ("series", summary.series))
+        for key, values in arrays.items()
+    }
+
+
+def _unflatten(arrays: dict[str, np.ndarray]) -> Digest:
+    fields: dict[tuple[str, ...], dict[str, dict[str, np.ndarray]]] = {}
+    for path, values in sorted(arrays.items()):
+        *owner, kind, key = path.split("/")
+        fields.setdefault(tuple(owner), {}).setdefault(kind, {})[key] = values
+    return {(name, float(rate)): Summary(int(count), **own) for (name, rate, count), own in fields.items()}
