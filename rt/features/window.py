@@ -19,7 +19,6 @@ class Window:
     context: int
     keep: np.ndarray
     """bool (sample,): False where an artifact is marked. Measures leave those samples out."""
-    seed: int = 0
 
 
 class Measure(Protocol):
