@@ -3,9 +3,11 @@
 import os
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
 
 import click
 import numpy as np
@@ -14,7 +16,7 @@ from scipy.signal import correlate
 from rt.settings import default_settings
 from stimulus.noise import AmNoise
 from stimulus.player import Player, wait_for_offset
-from tests.support.pulse import RATE_HZ, Listener, Server, null_sink_here, wait_for
+from tests.support.pulse import RATE_HZ, Listener, Server, calibrate, null_sink_here, wait_for
 
 _PARENT = """
 import time; from rt.settings import default_settings; from stimulus.player import Player
@@ -72,6 +74,18 @@ def _kill_ms(server: Server) -> float:
         return _silent_after_ms(listener, asked)
 
 
+def _raised_ms(server: Server, player: Player) -> float:
+    """How long the sound is too loud after the volume jumps up by 20 dB."""
+    with server.listen() as listener:
+        player.play(0, 40, 3)
+        time.sleep(1)
+        server.set_volume(0)
+        heard = listener.sound(wait_for_offset(player)[-1].time)[:, 0]
+    server.set_volume(-20)
+    cycles = np.sqrt(np.mean(heard[: len(heard) // 1200 * 1200].reshape(-1, 1200) ** 2, axis=1))
+    return 25.0 * np.count_nonzero(cycles > 1.4 * np.median(cycles))
+
+
 def _leak_ms(server: Server, player: Player) -> float:
     server.plug("speaker", "Speaker")
     with server.listen("speaker") as speaker:
@@ -87,6 +101,9 @@ def _leak_ms(server: Server, player: Player) -> float:
 def main(seconds: float, busy: int) -> None:
     with ExitStack() as stack:
         server = stack.enter_context(null_sink_here())
+        os.environ["LEXIWAVE_HOME"] = home = stack.enter_context(tempfile.TemporaryDirectory())
+        calibrate(Path(home), level={"volume_db": -20})
+        server.set_volume(-20)
         for _ in range(busy):
             stack.enter_context(_python("while True: pass"))
         player = stack.enter_context(closing(Player(default_settings().sound, None, None)))
@@ -94,6 +111,9 @@ def main(seconds: float, busy: int) -> None:
         _timing(server, player, seconds)
         print(f"silent after a halt: at most {max(_halt_ms(server, player) for _ in range(10)):.0f} ms in 10")
         print(f"silent after the parent is killed: at most {max(_kill_ms(server) for _ in range(3)):.0f} ms in 3")
+        print(
+            f"too loud after a jump in volume: at most {max(_raised_ms(server, player) for _ in range(3)):.0f} ms in 3"
+        )
         print(f"sound on the speaker after unplugging: {_leak_ms(server, player):.0f} ms")
 
 

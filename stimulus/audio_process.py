@@ -1,9 +1,11 @@
 """The audio process. It does nothing but sound, and ends when its parent closes its input or dies.
 
 The first line it reads is a request: `{"list": true}`, or `{"device": name, "host_api": name or null}`.
-Then come `{"play": block, "after_s": seconds}` and `{"halt": reason}`.
+Then come `{"play": block, "after_s": seconds, "ceiling_db": volume or null}` and `{"halt": reason}`.
+Whatever the system's volume has above that ceiling is taken off the sound.
 """
 
+import ctypes
 import gc
 import json
 import os
@@ -18,7 +20,7 @@ from typing import Any
 
 from stimulus.clock import AudioClock
 from stimulus.devices import SILENT, choose
-from stimulus.noise import Block
+from stimulus.noise import AmNoise, Block
 from stimulus.outputs import DeviceOutput, SilentOutput, find_routes
 from stimulus.schedule import Schedule
 from stimulus.support.errors import InputError, LexiwaveError
@@ -30,11 +32,20 @@ _TICK_S = 0.01
 _PULSE_S = 0.1
 _START_S = 5.0
 _DRAIN_S = 0.25
+_THIS_PROCESS, _HIGH_PRIORITY_CLASS = -1, 0x80
 
 
 def _send(**message: Any) -> None:
     with suppress(OSError):  # the parent is dead, which the closed input shows too
         print(json.dumps(message), flush=True)
+
+
+def _raise_priority() -> None:
+    if sys.platform == "win32":  # not by the parent: a virtual environment's launcher would not pass it on
+        ctypes.windll.kernel32.SetPriorityClass(ctypes.c_void_p(_THIS_PROCESS), _HIGH_PRIORITY_CLASS)
+    else:
+        with suppress(OSError):  # most users may not
+            os.setpriority(os.PRIO_PROCESS, 0, -10)
 
 
 def _open(name: str | None, host_api: str | None) -> Output:
@@ -81,6 +92,7 @@ def _serve(output: Output, clock: AudioClock) -> None:
     commands: queue.SimpleQueue[dict[str, Any] | None] = queue.SimpleQueue()
     threading.Thread(target=_read_commands, args=(commands,), daemon=True).start()
     pulse_frame, end = 0, float("inf")
+    ceiling_db: float | None = None
     while time.monotonic() < end:
         if schedule.halting:
             time.sleep(_TICK_S)
@@ -92,6 +104,9 @@ def _serve(output: Output, clock: AudioClock) -> None:
                     schedule.halt(command["halt"])
                 else:
                     schedule.add(Block(**command["play"]), command["after_s"])
+                    ceiling_db = command["ceiling_db"]
+        excess_db = 0.0 if ceiling_db is None or output.volume_db is None else output.volume_db - ceiling_db
+        output.tape.gain = 10 ** (-max(0.0, excess_db) / 20)
         if fault := output.fault():
             _send(lost=fault)
             return
@@ -103,7 +118,7 @@ def _serve(output: Output, clock: AudioClock) -> None:
         # The parent takes the device for lost when these stop, whether the callbacks or this whole process did.
         if output.tape.played - pulse_frame >= _PULSE_S * output.tape.frame_rate_hz:
             pulse_frame = output.tape.played
-            _send(played_until=clock.time_of(pulse_frame), timing=asdict(clock.timing()))
+            _send(played_until=clock.time_of(pulse_frame), timing=asdict(clock.timing()), volume_db=output.volume_db)
 
 
 def main() -> None:
@@ -114,13 +129,12 @@ def main() -> None:
         if request.get("list"):
             _send(devices=[asdict(route.device) for route in find_routes()])
             return
-        if sys.platform != "win32":
-            with suppress(OSError):  # most users may not
-                os.setpriority(os.PRIO_PROCESS, 0, -10)
+        _raise_priority()
+        AmNoise(Block(0, 1, 1, -100, (20, 40), 0), 100).read(0, 1)  # numpy loads its parts on first use, too slowly
         output = _open(request["device"], request["host_api"])
         clock = _warm_up(output)
         gc.freeze()
-        _send(device=asdict(output.device), frame_rate_hz=output.tape.frame_rate_hz)
+        _send(device=asdict(output.device), frame_rate_hz=output.tape.frame_rate_hz, volume_db=output.volume_db)
         _serve(output, clock)
     except LexiwaveError as error:
         _send(error=asdict(error.args[0]), bad_input=isinstance(error, InputError))

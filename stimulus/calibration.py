@@ -1,5 +1,6 @@
 """calibration.json: each device's measured loudness and delay, and the digital level that follows."""
 
+import datetime
 import json
 from dataclasses import dataclass
 from pathlib import Path
@@ -25,7 +26,14 @@ class LevelCalibration(Section):
 
     played_dbfs: float = Field(ge=-100, le=MAX_RMS_DBFS)
     meter_db_spl: float = Field(ge=METER_RANGE_DB_SPL[0], le=METER_RANGE_DB_SPL[1])
-    date: str
+    band_hz: tuple[float, float]
+    volume_db: float | None
+    """The system's volume then; None where it cannot be read."""
+    date: datetime.date
+
+    @property
+    def full_scale_db_spl(self) -> float:
+        return self.meter_db_spl - self.played_dbfs
 
 
 class DelayCalibration(Section):
@@ -34,7 +42,7 @@ class DelayCalibration(Section):
     delay_ms: float = Field(ge=-1000, le=1000)
     stream: str
     stream_rate_hz: float
-    date: str
+    date: datetime.date
 
 
 class DeviceCalibration(Section):
@@ -85,6 +93,5 @@ def level_for(wanted_db_spl: float, calibration: LevelCalibration | None) -> Lev
     if calibration is None:
         # Asking for less than the usual 65 dB lowers the level; asking for more never raises it.
         return Level(UNCALIBRATED_DBFS + min(0.0, wanted_db_spl - 65), None)
-    full_scale_db_spl = calibration.meter_db_spl - calibration.played_dbfs
-    db_spl = min(wanted_db_spl, MAX_DB_SPL, full_scale_db_spl + MAX_RMS_DBFS)
-    return Level(db_spl - full_scale_db_spl, db_spl)
+    db_spl = min(wanted_db_spl, MAX_DB_SPL, calibration.full_scale_db_spl + MAX_RMS_DBFS)
+    return Level(db_spl - calibration.full_scale_db_spl, db_spl)

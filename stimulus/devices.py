@@ -11,8 +11,13 @@ from stimulus.worker import Worker
 SILENT = "none"
 """The device that keeps the timing and plays nothing."""
 
+MUTED_DB = -200.0
+"""The system's volume of a device that is muted."""
+
 _BLUETOOTH = re.compile(r"bluetooth|bluez|hands-?free|manos libres|airpods|a2dp|\bbt\b|buds\b|bthhf", re.IGNORECASE)
-_SPEAKER = re.compile(r"speaker|altavo[zc]|hdmi|displayport", re.IGNORECASE)
+_SPEAKER = re.compile(
+    r"speaker|alta(vo[zc]|veu)|parlant|falante|haut-parleur|lautsprecher|hdmi|display ?(port|audio)", re.IGNORECASE
+)
 
 
 @dataclass(frozen=True)

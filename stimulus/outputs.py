@@ -3,15 +3,16 @@
 import threading
 from collections import deque
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from types import ModuleType
 from typing import Any
 
 import numpy as np
 
-from stimulus import pulse
+from stimulus import pulse, windows
 from stimulus.clock import Reading
-from stimulus.devices import SILENT, Device, sounds_like_bluetooth
+from stimulus.devices import MUTED_DB, SILENT, Device, sounds_like_bluetooth
 from stimulus.support.errors import LexiwaveError
 from stimulus.support.lsl import load_lsl
 from stimulus.support.messages import Message
@@ -21,7 +22,9 @@ LATENCY_S = 0.09
 """The longest buffer with which a halt still silences within 200 ms."""
 
 # WASAPI gives DAC times and whole names. MME, PortAudio's default on Windows, cuts names at 31 characters.
-_HOST_APIS = ("Windows WASAPI", "Core Audio", "ALSA", "MME", "Windows DirectSound", "Windows WDM-KS")
+_WASAPI = "Windows WASAPI"
+_HOST_APIS = (_WASAPI, "Core Audio", "ALSA", "MME", "Windows DirectSound", "Windows WDM-KS")
+_VOLUME_S = 5.0
 _SERVER_PCMS = ("pulse", "pipewire", "default")
 
 
@@ -56,7 +59,7 @@ def list_routes(
         outputs = [index for index in api["devices"] if devices[index]["max_output_channels"] > 0]
         if api["name"] in ("MME", "Windows DirectSound"):
             outputs = outputs[1:]  # the Sound Mapper or Primary Sound Driver, under a translated name
-        names = {index: devices[index]["name"].strip() for index in outputs}
+        names = windows.steady_names({index: devices[index]["name"].strip() for index in outputs})
         default = api["default_output_device"]
         routes = []
         server = [index for pcm in _SERVER_PCMS for index in outputs if names[index] == pcm]
@@ -88,6 +91,10 @@ class DeviceOutput:
         self._now = load_lsl().local_clock
         self._readings: deque[Reading] = deque()
         self._moved = False
+        self.volume_db: float | None = None
+        """The system's volume for this device; None where it cannot be read."""
+        self._volume_tried = threading.Event()
+        wasapi = route.device.host_api == _WASAPI
         if route.sink:
             pulse.route_to(route.sink)
         try:
@@ -98,13 +105,16 @@ class DeviceOutput:
                 dtype="float32",
                 latency=LATENCY_S,
                 callback=self._callback,
+                # Without this, WASAPI can refuse stereo on a headset that is set up for surround sound.
+                extra_settings=portaudio.WasapiSettings(auto_convert=True) if wasapi else None,
             )
             self._stream.start()
         except portaudio.PortAudioError as error:
             raise LexiwaveError(Message("sound.cannot_open", {"detail": f"{route.device.name}: {error}"})) from error
         self.latency_s = float(self._stream.latency)
-        if route.sink:
-            threading.Thread(target=self._watch, args=(route.sink,), daemon=True).start()
+        if route.sink or wasapi:
+            threading.Thread(target=self._watch, args=(route.sink, details["name"]), daemon=True).start()
+            self._volume_tried.wait(_VOLUME_S)
 
     def readings(self) -> list[Reading]:
         return [self._readings.popleft() for _ in range(len(self._readings))]
@@ -119,11 +129,18 @@ class DeviceOutput:
         self._readings.append(Reading(self.tape.played, self._now(), lead_s, status.output_underflow))
         self.tape.play(out)
 
-    def _watch(self, sink: pulse.Sink) -> None:
-        try:
-            pulse.wait_until_moved(sink)
-        finally:
-            self._moved = True
+    def _watch(self, sink: pulse.Sink | None, name: str) -> None:
+        with suppress(Exception):  # a volume that cannot be read stays unknown, and `doctor` says so
+            if sink:
+                pulse.wait_until_moved(sink, self._note_volume)
+            else:
+                windows.follow_volume(name, self._note_volume)
+        self._moved = sink is not None
+        self._volume_tried.set()
+
+    def _note_volume(self, db: float, muted: bool) -> None:
+        self.volume_db = MUTED_DB if muted else round(db, 1)
+        self._volume_tried.set()
 
 
 class SilentOutput:
@@ -131,6 +148,7 @@ class SilentOutput:
 
     device = Device(SILENT, "")
     latency_s = LATENCY_S
+    volume_db = None
 
     def __init__(self) -> None:
         self.tape = Tape(48_000)

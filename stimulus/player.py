@@ -3,37 +3,26 @@
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, replace
 
-from stimulus.calibration import level_for, load_calibrations
+from stimulus.calibration import DeviceCalibration, load_calibrations
 from stimulus.clock import AudioTiming
-from stimulus.devices import SILENT, Device
+from stimulus.devices import MUTED_DB, SILENT, Device
+from stimulus.info import PlayerInfo, describe
 from stimulus.markers import MarkerOutlet, SoundEvent
 from stimulus.noise import Block
 from stimulus.settings import SoundSettings
-from stimulus.support.errors import LexiwaveError
+from stimulus.support.errors import InputError, LexiwaveError
 from stimulus.support.lsl import load_lsl
 from stimulus.support.messages import Message
 from stimulus.worker import Worker
+
+__all__ = ["Player", "PlayerInfo", "play_test_sound", "wait_for_offset"]
 
 AUDIO_LOST = "audio lost"
 """The `text` of the offset of a block whose device went away."""
 
 _STALL_S = 1.5
-
-
-@dataclass(frozen=True)
-class PlayerInfo:
-    silent: bool
-    device: str
-    host_api: str
-    frame_rate_hz: int
-    level_dbfs: float
-    level_db_spl: float | None
-    """None while uncalibrated."""
-    delay_ms: float | None
-    """The stored loopback delay, which the events' times include; None while uncalibrated."""
-    warnings: tuple[Message, ...]
 
 
 class Player:
@@ -44,6 +33,8 @@ class Player:
     """
 
     info: PlayerInfo
+    """Known after `start`. It follows the system's volume."""
+    calibration: DeviceCalibration
 
     def __init__(
         self,
@@ -78,13 +69,18 @@ class Player:
 
     def play(self, step: int, rate_hz: float, duration_s: float, after_s: float = 0.0) -> None:
         """Queue a block to start `after_s` after the previous one ends, or as soon as possible. Rate 0 is silence."""
+        level = self.calibration.level
+        self.queue(self.block(step, rate_hz, duration_s), after_s, level.volume_db if level else None)
+
+    def queue(self, block: Block, after_s: float = 0.0, ceiling_db: float | None = None) -> None:
+        """`play` for a sound of the caller's own. A system volume above `ceiling_db` makes it no louder."""
         with self._lock:
             if self._worker is None:
                 if any(event.kind == "lost" for event in self._events):
                     return
                 self._worker = Worker({"device": self.info.device, "host_api": self.info.host_api})
                 self._watch(self._worker, answered=False)
-            self._worker.send({"play": asdict(self.block(step, rate_hz, duration_s)), "after_s": after_s})
+            self._worker.send({"play": asdict(block), "after_s": after_s, "ceiling_db": ceiling_db})
 
     def block(self, step: int, rate_hz: float, duration_s: float) -> Block:
         """The sound that `play` makes of these arguments."""
@@ -122,12 +118,23 @@ class Player:
             if self._source_id is not None and self._outlet is None:
                 self._outlet = MarkerOutlet(self._source_id)
             answer = worker.answer()
-            self.info = _describe(Device(**answer["device"]), answer["frame_rate_hz"], self._settings)
+            self._device = device = Device(**answer["device"])
+            # With the headphones out, the system's default is the loudspeaker. Only a demonstration may use that.
+            if name is None and device.loudspeaker and not self._silence_fallback:
+                raise InputError(Message("sound.default_loudspeaker", {"device": device.name}))
+            if answer["volume_db"] == MUTED_DB:
+                raise LexiwaveError(Message("sound.muted", {"device": device.name}))
+            blank = DeviceCalibration(name=SILENT, host_api="")
+            self.calibration = blank if device.name == SILENT else load_calibrations().of(device)
+            self._describe(answer["frame_rate_hz"], answer["volume_db"])
         except BaseException:
             worker.kill()
             raise
         self._worker = worker
         self._watch(worker, answered=True)
+
+    def _describe(self, frame_rate_hz: int, volume_db: float | None) -> None:
+        self.info = describe(self._device, frame_rate_hz, volume_db, self.calibration, self._settings)
 
     def _watch(self, worker: Worker, answered: bool) -> None:
         self._watcher = threading.Thread(target=self._relay, args=(worker, answered), name="audio watch", daemon=True)
@@ -149,6 +156,8 @@ class Player:
                 else:
                     played_until = max(played_until, message["played_until"])
                     self._timing = AudioTiming(**message["timing"])
+                    if message["volume_db"] != self.info.volume_db:
+                        self._describe(self.info.frame_rate_hz, message["volume_db"])
             cause = message["lost"]
         except LexiwaveError as error:
             cause = str(error)
@@ -166,27 +175,6 @@ class Player:
         self._events.append(event)
         if self._outlet is not None:
             self._outlet.publish(event)
-
-
-def _describe(device: Device, frame_rate_hz: int, settings: SoundSettings) -> PlayerInfo:
-    if device.name == SILENT:
-        level = level_for(settings.level_db_spl, None)
-        return PlayerInfo(True, SILENT, "", frame_rate_hz, level.dbfs, None, None, (Message("sound.silent"),))
-    calibration = load_calibrations().of(device)
-    level = level_for(settings.level_db_spl, calibration.level)
-    warnings = []
-    if device.bluetooth:
-        warnings.append(Message("sound.bluetooth", {"device": device.name}))
-    if device.loudspeaker:
-        warnings.append(Message("sound.loudspeaker", {"device": device.name}))
-    if level.db_spl is None:
-        warnings.append(Message("sound.uncalibrated", {"device": device.name}))
-    elif level.db_spl < settings.level_db_spl:
-        warnings.append(Message("sound.capped", {"reached": level.db_spl, "wanted": settings.level_db_spl}))
-    delay_ms = calibration.delay.delay_ms if calibration.delay else None
-    return PlayerInfo(
-        False, device.name, device.host_api, frame_rate_hz, level.dbfs, level.db_spl, delay_ms, tuple(warnings)
-    )
 
 
 def wait_for_offset(player: Player, meanwhile: Callable[[], object] = lambda: time.sleep(0.02)) -> list[SoundEvent]:

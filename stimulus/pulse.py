@@ -4,8 +4,10 @@ When headphones are pulled out, these servers move a stream to the loudspeaker a
 outputs are listed by name and socket, and the one in use is watched.
 """
 
+import math
 import os
 import sys
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -54,8 +56,11 @@ def route_to(sink: Sink) -> None:
     os.environ["PULSE_PROP"] = f"lexiwave.process={os.getpid()} node.dont-reconnect=true"
 
 
-def wait_until_moved(sink: Sink) -> None:
-    """Return as soon as this process's sound no longer goes to `sink`, through the same socket."""
+def wait_until_moved(sink: Sink, on_volume: Callable[[float, bool], None]) -> None:
+    """Return as soon as this process's sound no longer goes to `sink`, through the same socket.
+
+    Until then, report the louder ear's volume in dB, and whether it is muted.
+    """
     import pulsectl
 
     changes = []
@@ -68,6 +73,8 @@ def wait_until_moved(sink: Sink) -> None:
         server.event_mask_set("sink", "sink_input")
         server.event_callback_set(note)
         while sink_name(now := server.get_sink_by_name(sink.id)) == sink.name:
+            volume = max(now.volume.values)  # the cube root of the gain
+            on_volume(60 * math.log10(volume or 1), bool(now.mute) or not volume)
             for stream in server.sink_input_list():
                 if stream.proplist.get("lexiwave.process") == str(os.getpid()) and stream.sink != now.index:
                     return

@@ -23,6 +23,9 @@ class Tape:
         """Set by the writer. The callback ramps down from its next frame, drops the rest, and clears it."""
         self.halted_frame = 0
         """Where the last ramp down ended."""
+        self.gain = 1.0
+        """At most 1. The callback glides to it over one buffer."""
+        self._gain = 1.0
         self._stretches: deque[tuple[int, np.ndarray]] = deque()
         self._ramp = fade(np.linspace(1, 0, round(HALT_RAMP_S * frame_rate_hz))).astype(np.float32)
 
@@ -41,6 +44,9 @@ class Tape:
             self.halting = False
         out.fill(0)
         self._copy(out)
+        if (gain := self.gain) < 1 or self._gain < 1:
+            out *= np.linspace(self._gain, gain, len(out), dtype=np.float32)[:, None]
+            self._gain = gain
         self.played += len(out)
 
     def _copy(self, out: np.ndarray) -> None:

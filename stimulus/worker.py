@@ -22,7 +22,7 @@ class Worker:
     def __init__(self, request: dict[str, Any]) -> None:
         flags = 0
         if sys.platform == "win32":
-            flags = subprocess.CREATE_NO_WINDOW | subprocess.HIGH_PRIORITY_CLASS
+            flags = subprocess.CREATE_NO_WINDOW
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", "stimulus.audio_process"],
             stdin=subprocess.PIPE,

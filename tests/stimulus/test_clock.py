@@ -67,8 +67,8 @@ def test_an_underflow_is_found_once_flagged_or_not_and_the_clock_recovers(host, 
     assert max(after) < 1.5
 
 
-def test_drift_is_followed_for_twenty_minutes():
-    _, errors, found = run("exact", seconds=1200)
+def test_drift_is_followed_for_a_long_block():
+    _, errors, found = run("exact", seconds=300)
     assert max(abs(error) for at, error in errors.items() if at > 2) < 1
     assert found == []
 

@@ -1,7 +1,9 @@
+import sys
 from types import SimpleNamespace
 
 import pytest
 
+from stimulus import windows
 from stimulus.devices import Device, choose
 from stimulus.outputs import list_routes
 from stimulus.pulse import Sink, sink_name
@@ -28,6 +30,31 @@ def test_windows_offers_wasapi_and_knows_bluetooth():
         Device(SPEAKERS, "Windows WASAPI", is_default=True),
         Device(HEADSET, "Windows WASAPI", bluetooth=True),
     ]
+
+
+def test_windows_headphones_keep_their_name_in_another_usb_socket_and_twins_stay_apart():
+    moved = "Speakers (2- USB Audio DAC)"
+    assert [device.name for device in offered({"Windows WASAPI": [SPEAKERS, moved]})] == [SPEAKERS, USB]
+    assert [device.name for device in offered({"Windows WASAPI": [USB, moved]})] == [USB, moved]
+
+
+def test_the_volume_on_windows_is_that_of_the_named_device_and_zero_counts_as_muted(monkeypatch):
+    def endpoint(name, db, mute, scalar):
+        control = SimpleNamespace(
+            GetMasterVolumeLevel=iter(db).__next__,
+            GetMute=iter(mute).__next__,
+            GetMasterVolumeLevelScalar=iter(scalar).__next__,
+        )
+        return SimpleNamespace(FriendlyName=name, EndpointVolume=control)
+
+    found = [endpoint(None, [], [], []), endpoint(f"{USB} 2", [0], [0], [1])]
+    found.append(endpoint(USB, [-12, -12, -65], [0, 1, 0], [0.4, 0]))
+    pycaw = SimpleNamespace(AudioUtilities=SimpleNamespace(GetAllDevices=lambda flow, state: found))
+    monkeypatch.setitem(sys.modules, "pycaw.utils", pycaw)
+    seen = []
+    with pytest.raises(StopIteration):
+        windows.follow_volume(USB, lambda *volume: seen.append(volume))
+    assert seen == [(-12, False), (-12, True), (-65, True)]
 
 
 def test_without_wasapi_the_alias_that_follows_the_default_is_left_out():

@@ -1,10 +1,10 @@
 """The player through real PortAudio, heard at a PulseAudio null sink."""
 
-import json
 import os
 import subprocess
 import sys
 from contextlib import closing
+from dataclasses import replace
 
 import numpy as np
 import psutil
@@ -19,7 +19,7 @@ from stimulus.player import Player, play_test_sound
 from stimulus.support.errors import InputError, LexiwaveError
 from stimulus.support.lsl import load_lsl
 from tests.support.envelope import dbfs, modulation
-from tests.support.pulse import HEADPHONES, RATE_HZ, null_sink_here, wait_for
+from tests.support.pulse import HEADPHONES, RATE_HZ, calibrate, null_sink_here, wait_for
 
 SOUND = default_settings().sound
 
@@ -47,11 +47,6 @@ def audio_process(parent=None):
     return child
 
 
-def calibrate(home, **measured):
-    device = {"name": HEADPHONES, "host_api": "PulseAudio"} | measured
-    (home / "calibration.json").write_text(json.dumps({"format_version": 1, "devices": [device]}))
-
-
 def heard_at(listener, player, event):
     """The LSL time at which the sink played the sound of an onset or sync point."""
     frame = round(event.seconds * RATE_HZ) * (event.kind != "onset")
@@ -60,11 +55,7 @@ def heard_at(listener, player, event):
 
 
 def test_the_sink_gets_the_right_rate_depth_and_level_at_the_reported_times(server, player, home):
-    calibrate(
-        home,
-        level={"played_dbfs": -45, "meter_db_spl": 55, "date": ""},
-        delay={"delay_ms": 70, "stream": "", "stream_rate_hz": 500, "date": ""},
-    )
+    calibrate(home, delay={"delay_ms": 70})
     with server.listen() as listener:
         info = player.start()
         player.play(1, 4.8, 2.5)
@@ -94,6 +85,53 @@ def test_a_halt_ramps_to_silence_where_its_offset_says(server, player):
     assert (offset.step, offset.text, player.events()) == (0, "paused", [])
     assert len(sound) == pytest.approx(offset.seconds * RATE_HZ, abs=50)
     assert np.abs(sound[-20:]).max() < 0.01 * np.abs(sound).max()
+
+
+def test_a_halt_silences_within_200_ms_and_no_level_passes_the_cap(server, player):
+    def silent_after_s():
+        with server.listen() as listener:
+            player.queue(replace(player.block(0, 40, 60), level_dbfs=0))
+            listener.sound(until(player, "onset")[0].time + 0.4)
+            asked = listener.clock()
+            player.halt("stop")
+            sound = listener.sound(until(player, "offset")[-1].time + 0.1)[:, 0]
+        assert dbfs(sound[sound != 0]) == pytest.approx(-20, abs=0.7)
+        return listener.origin + np.flatnonzero(sound)[-1] / RATE_HZ - asked
+
+    player.start()
+    # The buffers' lengths set this time. A busy computer only adds to it, so the best of several tries counts.
+    assert any(0 < silent_after_s() < 0.2 for _ in range(10))
+
+
+def test_the_volume_can_turn_a_calibrated_sound_down_but_not_up(server, player, home):
+    def heard_dbfs(volume_db):
+        server.set_volume(volume_db)
+        wait_for(lambda: player.info.volume_db == volume_db)
+        sound = listener.sound(listener.clock() + 0.6)[-RATE_HZ // 4 :, 0]
+        return dbfs(sound[sound != 0]), player.info.level_db_spl, [warning.key for warning in player.info.warnings]
+
+    calibrate(home, level={"volume_db": -20})  # so 65 dB SPL is -35 dBFS, and -55 after the volume
+    server.set_volume(-10)
+    with server.listen() as listener:
+        player.start()
+        player.play(0, 40, 60)
+        assert dbfs(np.trim_zeros(listener.sound(until(player, "onset")[0].time + 0.3)[:, 0])) < -54.5
+        assert heard_dbfs(0) == (pytest.approx(-55, abs=0.5), 65, [])
+        assert heard_dbfs(-26) == (pytest.approx(-61, abs=0.5), 59, ["sound.turned_down"])
+    server.pactl("set-sink-mute", "headphones", "1")
+    wait_for(lambda: player.info.warnings[0].key == "sound.muted")
+    with pytest.raises(LexiwaveError, match="is muted"):
+        Player(SOUND, None, None).start()
+
+
+def test_a_loudspeaker_is_used_only_by_name_or_for_a_demonstration(server):
+    server.plug("speaker", "Laptop speaker")
+    server.unplug(server.headphones)
+    with pytest.raises(InputError, match="'Laptop speaker', seems to be a loudspeaker"):
+        Player(SOUND, None, None).start()
+    for player in Player(SOUND, "laptop", None), Player(SOUND, None, None, silence_fallback=True):
+        with closing(player):
+            assert player.start().warnings[0].key == "sound.loudspeaker"
 
 
 def test_silent_mode_keeps_the_timing_and_publishes_it_without_naming_anyone():

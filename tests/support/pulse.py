@@ -1,5 +1,6 @@
 """A private PulseAudio server with null sinks, so that tests play through real PortAudio and hear the result."""
 
+import json
 import os
 import shutil
 import subprocess
@@ -25,6 +26,15 @@ def wait_for(condition, limit_s=30.0):
     return value
 
 
+def calibrate(home, level=None, delay=None):
+    """Store a calibration of `HEADPHONES`: these values, over those of a level of 55 dB SPL at -45 dBFS."""
+    usual = {"played_dbfs": -45, "meter_db_spl": 55, "band_hz": [100, 8000], "volume_db": 0, "date": "2026-01-12"}
+    device = {"name": HEADPHONES, "host_api": "PulseAudio", "level": usual | (level or {})}
+    if delay:
+        device["delay"] = {"stream": "amplifier", "stream_rate_hz": 500, "date": "2026-01-12"} | delay
+    (home / "calibration.json").write_text(json.dumps({"format_version": 1, "devices": [device]}))
+
+
 class Server(dict):
     """The environment variables that lead to the server, and its controls."""
 
@@ -43,6 +53,9 @@ class Server(dict):
 
     def unplug(self, number):
         self.pactl("unload-module", number)
+
+    def set_volume(self, db):
+        self.pactl("set-sink-volume", "headphones", str(round(65536 * 10 ** (db / 60))))
 
     @contextmanager
     def listen(self, sink="headphones"):
