@@ -1,0 +1,22 @@
+"""What a check found."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from stimulus.support.errors import LexiwaveError
+from stimulus.support.messages import Message
+
+Check = Literal["audio", "level", "delay", "stream", "rate", "labels", "disk", "speed"]
+
+
+@dataclass(frozen=True)
+class Finding:
+    check: Check
+    status: Literal["ok", "warning", "failed"]
+    """`failed` means that a session would not work."""
+    message: Message
+
+    @classmethod
+    def of_error(cls, check: Check, error: LexiwaveError) -> "Finding":
+        cause = error.args[0]
+        return cls(check, "failed", cause if isinstance(cause, Message) else Message("doctor.error", {"text": cause}))
