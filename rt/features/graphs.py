@@ -90,17 +90,26 @@ def link(distances: np.ndarray, a: int, b: int, weight: float) -> None:
 
 @kernel
 def shorten(distances: np.ndarray) -> tuple[float, float]:
-    """Floyd-Warshall in place. Returns the mean distance of connected pairs, and the mean 1 / distance of all."""
+    """Floyd-Warshall in place. Returns the mean distance of connected pairs, and the mean 1 / distance of all.
+
+    Each pass over the matrix takes four intermediate nodes, whose own rows are first brought up to date.
+    """
     n_nodes, width = distances.shape
-    onward = np.empty(width, np.float32)
-    for via in range(n_nodes):
-        for end in range(width):
-            onward[end] = distances[via, end]
-        for start in range(n_nodes):
-            first_leg = distances[start, via]
+    legs = np.empty((4, width), np.float32)
+    for first in range(0, n_nodes, 4):
+        for slot in range(4):
+            via = min(first + slot, n_nodes - 1)
             for end in range(width):
-                direct, detour = distances[start, end], first_leg + onward[end]
-                distances[start, end] = detour if detour < direct else direct
+                legs[slot, end] = distances[via, end]
+            for earlier in range(slot):
+                leg = legs[earlier, via]
+                for end in range(width):
+                    legs[slot, end] = min(legs[slot, end], leg + legs[earlier, end])
+        for start in range(n_nodes):
+            a, b, c, d = legs[0, start], legs[1, start], legs[2, start], legs[3, start]
+            for end in range(width):
+                detour = min(min(a + legs[0, end], b + legs[1, end]), min(c + legs[2, end], d + legs[3, end]))
+                distances[start, end] = min(distances[start, end], detour)
     total, inverse, n_connected = 0.0, 0.0, 0
     for start in range(n_nodes):
         for end in range(start):

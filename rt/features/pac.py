@@ -1,6 +1,7 @@
 """Phase-amplitude coupling at each electrode, its surrogate test, and the graph of coupled bands."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -25,6 +26,8 @@ MAX_RATE_HZ = 500.0
 
 _FAR = np.abs(np.arange(N_SHIFTS) - UNSHIFTED) > N_SHIFTS / 15
 """Shifts of more than about a second. Nearer ones keep part of a true coupling, which would cap the z-score."""
+_GROUP = 8
+"""Channels analysed together. So few stay in the processor's cache, and need no fresh pages from the system."""
 _TINY = np.float32(1e-12)
 
 
@@ -66,6 +69,10 @@ class Pac:
         Marked samples are cut out before the amplitude is shifted, so that every surrogate rests on the same phases
         and the same amplitudes as the observed value.
         """
+        groups = (window.samples[first : first + _GROUP] for first in range(0, len(window.samples), _GROUP))
+        return np.concatenate([self._group_indices(replace(window, samples=group)) for group in groups], axis=1)
+
+    def _group_indices(self, window: Window) -> np.ndarray:
         signals = BandSignals(window, self._rate_hz)
         bins, amplitudes = [], []
         for index, band in enumerate(self.bands):
