@@ -1,9 +1,9 @@
 """A result in plain words, as the report's first page and the operator's window both give it."""
 
+import math
 from dataclasses import dataclass
 
 from rt.engine.result import Result
-from rt.models.info import ModelInfo
 from rt.recording.session_file import SessionRecord
 from rt.report.words import Words
 
@@ -31,20 +31,23 @@ class Summary:
     quality: tuple[str, ...]
     meaning: tuple[str, ...]
     """Predictive values. Empty without a verdict."""
-    affected_share: float | None
-    """Of the children with this outcome, those who have dyslexia."""
+    affected_in_100: int | None
+    """Of 100 children with this outcome, those who have dyslexia: never none, and never all."""
 
 
-def odds(model: ModelInfo) -> Odds:
-    """Bayes' rule on the model's cross-validated sensitivity and specificity."""
-    found = model.prevalence * model.accuracy.sensitivity
-    missed = model.prevalence - found
-    flagged = found + (1 - model.prevalence) * (1 - model.accuracy.specificity)
-    return Odds(flagged, found / flagged if flagged > 0 else 0.0, missed / (1 - flagged) if flagged < 1 else 0.0)
+def odds(prevalence: float, sensitivity: float, specificity: float) -> Odds:
+    """Bayes' rule. An outcome that was never seen in the model's evaluation says nothing: it leaves the prevalence."""
+    found = prevalence * sensitivity
+    flagged = found + (1 - prevalence) * (1 - specificity)
+    return Odds(
+        flagged,
+        found / flagged if flagged > 1e-9 else prevalence,
+        (prevalence - found) / (1 - flagged) if flagged < 1 - 1e-9 else prevalence,
+    )
 
 
 def summarise(result: Result, record: SessionRecord | None, words: Words) -> Summary:
-    meaning, affected_share = _meaning(result, words)
+    meaning, affected_in_100 = _meaning(result, words)
     return Summary(
         headline=words(f"report.headline_{result.outcome}"),
         explanation=words(f"report.explanation_{result.outcome}"),
@@ -54,7 +57,7 @@ def summarise(result: Result, record: SessionRecord | None, words: Words) -> Sum
         warnings=tuple(map(words.of, result.warning_messages)),
         quality=_quality(result, words),
         meaning=meaning,
-        affected_share=affected_share,
+        affected_in_100=affected_in_100,
     )
 
 
@@ -66,20 +69,22 @@ def _demo_notice(result: Result, record: SessionRecord | None, words: Words) -> 
     return ""
 
 
-def _meaning(result: Result, words: Words) -> tuple[tuple[str, ...], float | None]:
+def _meaning(result: Result, words: Words) -> tuple[tuple[str, ...], int | None]:
     if result.outcome not in VERDICTS or result.model is None or result.model.origin != "real":
         return (), None
-    chances = odds(result.model)
-    referred = result.outcome == "refer"
-    share = chances.affected_if_flagged if referred else chances.affected_if_cleared
+    prevalence, accuracy = result.model.prevalence, result.model.accuracy
+    chances = odds(prevalence, accuracy.sensitivity, accuracy.specificity)
+    # Both predictive values rise with both rates, so the intervals' ends give the worst and the best case.
+    extremes = [odds(prevalence, *ends) for ends in zip(accuracy.sensitivity_ci, accuracy.specificity_ci, strict=True)]
+    share, *ends = (
+        own.affected_if_flagged if result.outcome == "refer" else own.affected_if_cleared
+        for own in (chances, *extremes)
+    )
     return (
-        words("report.meaning_refer" if referred else "report.meaning_no_indication", count=_in_100(share, words)),
-        words(
-            "report.meaning_school",
-            affected=_in_100(result.model.prevalence, words),
-            flagged=_in_100(chances.flagged, words),
-        ),
-    ), share
+        words(f"report.meaning_{result.outcome}", count=_in_100(share, words)),
+        words("report.meaning_range", low=math.floor(100 * min(ends)), high=math.ceil(100 * max(ends))),
+        words("report.meaning_school", affected=_in_100(prevalence, words), flagged=_in_100(chances.flagged, words)),
+    ), min(max(round(100 * share), 1), 99)
 
 
 def _in_100(share: float, words: Words) -> str:

@@ -19,8 +19,10 @@ class Words(Formatter):
         return self._fill(key, values)
 
     def of(self, message: Message) -> str:
-        # A stored result may come from a version that had other messages.
-        return self._fill(message.key, message.values) if message.key in catalogue() else message.key
+        try:
+            return self._fill(message.key, message.values)
+        except (KeyError, ValueError):  # a stored result may come from a version that had other messages
+            return " ".join([message.key, *map(str, message.values.values())])
 
     def name(self, prefix: str, identifier: str) -> str:
         """The entry `<prefix>_<identifier>`, or the identifier itself where it is the user's own, such as a band."""
