@@ -9,6 +9,7 @@ from rt.settings.cleaning import CleaningSettings
 _TILE_S = 0.125
 _BASELINE_SECONDS = 30
 _MUSCLE_CHANNEL_SHARE = 0.08
+_MOVEMENT_RATIO = 3.0
 _BLINK_UV = 70.0
 _BLINK_DEVIATIONS = 4.0
 _MARGIN_S = 0.06
@@ -29,14 +30,18 @@ class BurstMarker:
         starts = np.arange(count) * n // count
         lengths = np.diff(starts, append=n)
         power = np.add.reduceat(fast**2, starts, axis=1) / lengths
+        peak = np.maximum.reduceat(np.abs(eeg), starts, axis=1)
         slow = np.zeros(count) if frontal is None else np.abs(np.add.reduceat(frontal, starts) / lengths)
-        self._usual.append(np.sort(np.vstack([power, slow]), axis=1)[:, count // 2])
-        usual = np.sort(self._usual, axis=0)[(len(self._usual) - 1) // 2]
+        self._usual.append(np.sort(np.vstack([power, peak, slow]), axis=1)[:, count // 2])
+        usual = np.sort(self._usual, axis=0)[(len(self._usual) - 1) // 2, :, None]
+        usual_power, usual_peak = np.split(usual[:-1], 2)
 
-        movement = np.maximum.reduceat(np.abs(eeg).max(axis=0), starts) > self._settings.movement_uv
-        tense = power > self._settings.muscle_ratio**2 * (usual[:-1, None] + self._settings.flat_uv**2)
+        # Alpha can pass `movement_uv` by itself, so the limit rises, within bounds, where the signal is always large.
+        lowest = self._settings.movement_uv
+        movement = (peak > np.clip(_MOVEMENT_RATIO * usual_peak, lowest, _MOVEMENT_RATIO * lowest)).any(axis=0)
+        tense = power > self._settings.muscle_ratio**2 * (usual_power + self._settings.flat_uv**2)
         muscle = tense.sum(axis=0) >= max(2, _MUSCLE_CHANNEL_SHARE * len(eeg))
-        blink = slow > max(_BLINK_UV, _BLINK_DEVIATIONS * 1.4826 * usual[-1])
+        blink = slow > max(_BLINK_UV, _BLINK_DEVIATIONS * 1.4826 * usual[-1, 0])
         # A blink's flanks are below the threshold.
         blink = np.convolve(blink, np.ones(3))[1:-1] > 0
         return np.repeat(movement | muscle | blink, lengths)

@@ -7,7 +7,7 @@ of so short a stretch does not converge in its other components, so it would cha
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import signal
+from scipy import linalg, signal
 
 from rt.electrodes import positions
 
@@ -18,6 +18,7 @@ _FEWEST_CHANNELS = 8
 _FEWEST_BLINKS = 2
 _SMALLEST_BLINK_UV = 40.0
 _BLINK_DEVIATIONS = 4.0
+_HALF_BLINK_S = 0.25
 _MATCH = 0.7
 """The correlation with its guide that makes a component ocular."""
 _FRONT = 0.5
@@ -78,21 +79,41 @@ def fit_eye_filter(
     white = whitener @ eeg
 
     forward = positions(channels)[:, 1]
+    frontal = frontal_weights(channels)
+    reach = np.arange(-round(_HALF_BLINK_S * rate_hz / stride), round(_HALF_BLINK_S * rate_hz / stride) + 1)
     removed = np.empty((0, rank))
-    guides = [*eog, frontal_weights(channels) @ eeg]
-    for number, guide in enumerate(guides):
+
+    def extract(at: np.ndarray) -> np.ndarray | None:
+        """The frontal component, among those not yet removed, that the samples `at` lead to."""
+        free = linalg.null_space(removed) if len(removed) else np.eye(rank)
+        rest = free.T @ white
+        if len(rest) < 2 or (direction := independent_direction(rest, rest[:, at].mean(axis=1))) is None:
+            return None
+        return free @ direction if forward[np.abs(colourer @ free @ direction).argmax()] > _FRONT else None
+
+    for number, guide in enumerate([*eog, frontal @ eeg]):
         is_fallback = number == len(eog)
         peaks = find_blinks(guide, rate_hz / stride)
-        if (is_fallback and len(removed)) or len(peaks) < _FEWEST_BLINKS:
+        if (is_fallback and len(removed)) or len(peaks) < _FEWEST_BLINKS or (direction := extract(peaks)) is None:
             continue
-        rest = white - removed.T @ (removed @ white)
-        direction = independent_direction(rest, rest[:, peaks].mean(axis=1))
-        if direction is None:
+        around = np.clip(peaks[:, None] + reach, 0, len(guide) - 1)
+        if abs(np.corrcoef((direction @ white)[around].ravel(), guide[around].ravel())[0, 1]) < _MATCH:
             continue
-        near = np.unique(np.clip(peaks[:, None] + np.arange(-30, 31), 0, len(guide) - 1))
-        match = abs(np.corrcoef((direction @ white)[near], guide[near])[0, 1])
-        if match >= _MATCH and forward[np.abs(colourer @ direction).argmax()] > _FRONT:
+        removed = np.vstack([removed, direction])
+        # The lid and the eyeball move one after the other, so a large blink may have a second component.
+        left = frontal @ colourer @ (white - removed.T @ (removed @ white))
+        if (lag := _locked_peak(left[around])) is None or (direction := extract(around[:, lag])) is None:
+            continue
+        if _locked_peak((frontal @ colourer @ direction * (direction @ white))[around]) is not None:
             removed = np.vstack([removed, direction])
     if not len(removed):
         return None
     return (np.eye(len(channels)) - colourer @ removed.T @ removed @ whitener).astype(np.float32)
+
+
+def _locked_peak(epochs: np.ndarray) -> int | None:
+    """Where the mean of `epochs` (blink, sample) peaks, if it is as large as a blink and no chance."""
+    mean = epochs.mean(axis=0)
+    lag = int(np.abs(mean).argmax())
+    error = epochs.std(axis=0, ddof=1).mean() / np.sqrt(len(epochs))
+    return lag if np.ptp(mean) > _SMALLEST_BLINK_UV and abs(mean[lag]) > _BLINK_DEVIATIONS * error else None

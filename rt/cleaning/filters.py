@@ -123,8 +123,12 @@ class FrontFilters:
         if not self._lines_hz or n < self._rate_hz / 10:
             return
         before = round(_PRIMING_S * self._rate_hz)
-        angles = 2 * np.pi * np.outer(self._lines_hz, np.arange(-before, n)) / self._rate_hz
-        basis = np.vstack([np.cos(angles), np.sin(angles), np.ones(before + n)])
+        times_s = np.arange(-before, n) / self._rate_hz
+        waves = np.exp(2j * np.pi * np.outer(self._lines_hz, times_s))
+        if n >= self._rate_hz / 2:
+            # A slope on each wave follows mains that is a little off its nominal frequency.
+            waves = np.vstack([waves, waves * times_s])
+        basis = np.vstack([waves.real, waves.imag, np.ones(before + n)])
         weights = np.linalg.lstsq(basis[:, before:].T, raw.T, rcond=None)[0].T
         self._offset = weights[:, -1:]
         _, self._state = signal.sosfilt(self._sos, weights[:, :-1] @ basis[:-1, :before], zi=self._state)

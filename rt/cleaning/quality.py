@@ -13,12 +13,13 @@ FAULTS = ("missing", "railed", "flat", "mains", "noisy", "bridged")
 
 _FEWEST_TO_COMPARE = 6
 _CLIPPED_SHARE = 0.2
-_SHARED_CORRELATION = 0.7
-"""A large signal that another electrode sees this well comes from the head or the eyes, not from the contact."""
+_SHARED_CORRELATION, _SHARED_SIZE = 0.7, 0.2
+"""A large signal that another electrode sees this well, at this share of its size, comes from the head or the eyes."""
 _BRIDGED_SECONDS = 3
 _ONLY_MAINS = 50
 """Mains this many times the rest of a nearly flat signal is all that the electrode carries."""
-_REFERENCE_RESIDUE = 0.5
+_REFERENCE_RESIDUE = 0.55
+"""Measured on caps of 30 or more electrodes: 0.2 to 0.4 where Cz was the reference, 0.7 or more where it is dead."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,7 @@ class QualityJudge:
         self._undeclared = recorded_against is None and settings.reference in electrodes
         self._bridged_for = np.zeros(len(electrodes), int)
         self._probes = np.empty((0, 0))
+        self._residue_margin = 0.0
 
     def judge(self, second: Filtered, missing: np.ndarray) -> Quality:
         """`second` holds the electrodes in its first rows; `missing` flags those that sent invalid values."""
@@ -86,9 +88,15 @@ class QualityJudge:
     def _is_unnamed_reference(self, raw: np.ndarray, wide: np.ndarray, dead: np.ndarray) -> np.ndarray:
         """A file already referenced to Cz holds zeros there. Unlike a dead Cz, its neighbours then predict zero."""
         found = np.zeros(len(raw), bool)
-        if self._undeclared and not raw[row := self._electrodes.index(self._settings.reference)].any():
+        if not self._undeclared:
+            return found
+        row = self._electrodes.index(self._settings.reference)
+        # EDF stores zero as its nearest step.
+        if np.ptp(raw[row]) == 0 and abs(raw[row, 0]) < 1:
             predicted = interpolation_matrix(self._electrodes, ~dead, [self._settings.reference]) @ wide
-            found[row] = predicted.std() < _REFERENCE_RESIDUE * np.median(wide[~dead].std(axis=1))
+            # Summed over time, since a single second can go either way.
+            self._residue_margin += _REFERENCE_RESIDUE * np.median(wide[~dead].std(axis=1)) - predicted.std()
+            found[row] = self._residue_margin > 0
         return found
 
     def _compare(self, wide: np.ndarray, fast: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -102,10 +110,11 @@ class QualityJudge:
         np.fill_diagonal(covariance, 0)
         nearest = distance.min(axis=1)
         floor = self._settings.flat_uv**2
-        shared = (covariance / np.sqrt(np.outer(variance + floor, variance + floor))).max(axis=1)
+        correlation = covariance / np.sqrt(np.outer(variance + floor, variance + floor))
+        shared = ((correlation >= _SHARED_CORRELATION) & (covariance > _SHARED_SIZE * variance[:, None])).any(axis=1)
         hiss = (fast - _median_row(fast)).var(axis=1)
         limit = self._settings.noisy_ratio**2
-        large = (variance > limit * (np.median(variance) + floor)) & (shared < _SHARED_CORRELATION)
+        large = (variance > limit * (np.median(variance) + floor)) & ~shared
         close = nearest < max(self._settings.bridge_ratio * float(np.median(nearest)), floor / 4)
         return large | (hiss > limit * (np.median(hiss) + floor)), close
 

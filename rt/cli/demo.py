@@ -52,5 +52,7 @@ def command(
     model = load_model("demo")
     click.echo("Demonstration: the child and the model are simulated.")
     with Emulator(EmulatorPlan(seed=_UNSEEN_CHILD, case=True)) as emulator:
-        plan = SessionPlan("demo", load_protocol("demo"), folder, settings, emulator.name, audio, "demo", demo=True)
-        see_through(LiveSession(plan, model), window, publish, screenshot)
+        plan = SessionPlan(
+            "demo", load_protocol("demo"), folder, settings, emulator.name, audio, "demo", demo=True, attended=window
+        )
+        see_through(LiveSession(plan, model), publish, screenshot)

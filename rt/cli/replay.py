@@ -57,22 +57,22 @@ def command(
     recording = open_recording(path, load_settings(settings_file))
     settings = replay_settings(recording, settings_file)
     for note in recording.notes:
-        click.echo(f"Note: {note}")
+        click.echo(f"Note: {note}", err=True)
     if rate_hz is not None and has_blocks(recording):
-        click.echo("Note: the recording has stimulus markers, so --rate is not used.")
+        click.echo("Note: the recording has stimulus markers, so --rate is not used.", err=True)
     window = wants_window(headless)
     speed = speed or (1.0 if window else math.inf)
     replay = Replay(
         recording, settings, model, out and claim_folder(out), None if speed == math.inf else speed, rate_hz
     )
     replay.shown = window or publish or replay.speed is not None
-    with publishing(replay, publish):
+    with publishing(replay, settings, publish):
         replay.start()
         try:
             if window:
                 from rt.monitor.app import show_replay
 
-                show_replay(replay, settings)
+                show_replay(replay, settings, out)
             else:
                 _watch(replay)
         except KeyboardInterrupt:

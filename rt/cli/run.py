@@ -56,6 +56,7 @@ def command(
         model=model_file,
         consent=consent,
         resume=resume,
+        attended=wants_window(headless),
     )
     model = load_model(model_file) if model_file else None
-    see_through(LiveSession(plan, model), wants_window(headless), publish)
+    see_through(LiveSession(plan, model), publish)

@@ -3,17 +3,18 @@
 import signal
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 import click
 
 from rt.cli.terminal import TerminalView, print_result
-from rt.engine.updates import Update
 from rt.monitor.display import display_problem
 from rt.session.live import LiveSession
 from rt.session.plan import CaptureStatus
 from rt.session.worker import AnalysisWorker
+from rt.settings import Settings
+from stimulus.support.lsl import use_network
 
 REFRESH_S = 0.2
 _CAP_CHECK_PATIENCE_S = 3.0
@@ -27,34 +28,25 @@ def wants_window(headless: bool) -> bool:
 
 
 @contextmanager
-def publishing(worker: AnalysisWorker, wanted: bool) -> Iterator[None]:
+def publishing(worker: AnalysisWorker, settings: Settings, wanted: bool) -> Iterator[None]:
     """Send the worker's updates out on LSL, from the first one on."""
-    outlets = []
-
-    def publish(update: Update) -> None:
-        from rt.session.outlet import ResultsOutlet
-
-        if not outlets and worker.shape:
-            outlets.append(ResultsOutlet(worker.shape, worker.model))
-        outlets[0].publish(update)
-
-    if wanted:
-        worker.listeners.append(publish)
-    try:
+    use_network(settings.session.lsl_network)
+    if not wanted:
         yield
-    finally:
-        worker.listeners.clear()
-        for outlet in outlets:
-            outlet.close()
+        return
+    from rt.session.outlet import Publisher
+
+    with closing(Publisher(worker)):
+        yield
 
 
-def see_through(session: LiveSession, window: bool, publish: bool, screenshot: Path | None = None) -> None:
+def see_through(session: LiveSession, publish: bool, screenshot: Path | None = None) -> None:
     """Run a session to its result. Ctrl+C, or a request to terminate, stops it cleanly."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    with publishing(session, publish):
+    with publishing(session, session.plan.settings, publish):
         session.start()
         try:
-            if window:
+            if session.plan.attended:
                 from rt.monitor.app import show_live
 
                 show_live(session, session.plan.settings, screenshot, session.plan.demo)

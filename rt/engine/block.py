@@ -41,6 +41,11 @@ class Block:
         if 0 < onset.rate_hz < 0.45 * target.rate_hz:
             self._detector = ResponseDetector(onset.rate_hz, target.rate_hz, target.channels, settings.response.level)
 
+    @property
+    def end_s(self) -> float:
+        """How far the block has been analysed."""
+        return (self._start + self._samples) / self._sampling_hz
+
     def sync(self, at_s: float, sound_s: float) -> None:
         self._sound_origin_s = at_s - sound_s
         if self._detector:
@@ -49,7 +54,7 @@ class Block:
     def add(self, second: Referenced, eeg: np.ndarray, marked: np.ndarray, slide: bool) -> list[WindowFeatures]:
         n = len(marked)
         if self._detector:
-            self._detector.add(eeg, ~marked, (self._start + self._samples) / self._sampling_hz - self._sound_origin_s)
+            self._detector.add(eeg, ~marked, self.end_s - self._sound_origin_s)
         self._samples += n
         self._usable += n - int(marked.sum())
         for fault in second.quality.faults.items():
@@ -72,7 +77,7 @@ class Block:
     def progress(self) -> BlockUpdate:
         response = self._detector.current() if self._detector else self._response
         elapsed_s, usable_s = self._samples / self._sampling_hz, self._usable / self._sampling_hz
-        return BlockUpdate(self.index, self.step, self.rate_hz, elapsed_s, usable_s, response)
+        return BlockUpdate(self.index, self.step, self.rate_hz, elapsed_s, usable_s, response, self.discarded)
 
     def result(self) -> BlockResult:
         return BlockResult(

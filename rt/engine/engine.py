@@ -1,6 +1,6 @@
 """The one engine behind live runs, replay and training. Its output does not depend on chunk size or speed."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 
 import numpy as np
 
@@ -10,9 +10,9 @@ from rt.engine.evidence import Evidence, gather_evidence
 from rt.engine.pieces import Cutter, Piece
 from rt.engine.setup import Shape, Target, check_fit, own_target
 from rt.engine.updates import Notice, ScoreUpdate, SignalUpdate, Update, WindowUpdate
-from rt.features.measures import build_measures
+from rt.features.measures import build_measures, example_arrays
 from rt.features.table import WindowFeatures
-from rt.features.window import CONTEXT_S, Window
+from rt.features.window import Measure
 from rt.models.info import Scorer
 from rt.settings import Settings
 from rt.settings.cleaning import AS_RECORDED
@@ -33,13 +33,20 @@ class Engine:
     """
 
     def __init__(
-        self, layout: Layout, settings: Settings, target: Target | None = None, scorer: Scorer | None = None
+        self,
+        layout: Layout,
+        settings: Settings,
+        target: Target | None = None,
+        scorer: Scorer | None = None,
+        measures: Mapping[str, Measure] | None = None,
     ) -> None:
         if target is not None:
             check_fit(layout, target, settings)
         self._target = target = target or own_target(layout, settings)
         self._layout, self._settings, self._scorer = layout, settings, scorer
         self.slide = self.progress = False
+        self.on_analysed: Callable[[SignalUpdate], None] | None = None
+        """Receives the signal of the blocks exactly as the measures see it, calibration stretch included."""
 
         wanted = settings.cleaning.reference
         self._reference = wanted if wanted in layout.of_kind("eeg") else None
@@ -47,7 +54,7 @@ class Engine:
         self._resampler = self._referencer.filters.resampler
         self._cutter = Cutter(len(self._referencer.rows), layout.rate_hz, self._resampler.look_ahead)
         self._corrector = Corrector(target.channels, target.rate_hz, settings.cleaning)
-        self._measures = build_measures(settings, target.rate_hz, len(target.channels))
+        self._measures = measures or build_measures(settings, target.rate_hz, len(target.channels))
         self.shape = Shape(
             target.channels,
             (*target.channels, wanted) if self._reference else target.channels,
@@ -65,13 +72,7 @@ class Engine:
 
     def example_arrays(self) -> dict[str, dict[str, np.ndarray]]:
         """Each measure's arrays for a window of noise. This also compiles the kernels, before a child waits."""
-        rate_hz, context = self._target.rate_hz, round(CONTEXT_S * self._target.rate_hz)
-        examples = {}
-        for name, measure in self._measures.items():
-            n = round(measure.window_s * rate_hz)
-            noise = np.random.default_rng(0).standard_normal((len(self._target.channels), n + 2 * context), np.float32)
-            examples[name] = measure.compute(Window(noise, context, np.ones(n, bool), 0))
-        return examples
+        return example_arrays(self._measures, self._target.rate_hz, len(self._target.channels))
 
     def mark(self, marker: Marker) -> None:
         self._cutter.mark(marker)
@@ -184,9 +185,13 @@ class Engine:
                     block.discarded = True
                     if self._scorer:
                         self._scorer.discard(block.index)
+                    if self.progress:
+                        yield block.progress()
 
     def _analyse(self, second: Referenced, eeg: np.ndarray, marked: np.ndarray, slide: bool) -> Iterator[Update]:
         if self._open:
+            if self.on_analysed:
+                self.on_analysed(SignalUpdate(self._open.end_s, eeg, marked, second.quality.faults))
             yield from self._scored(self._open.add(second, eeg, marked, slide))
 
     def _close(self, cut_short: str) -> Iterator[Update]:

@@ -33,6 +33,7 @@ class BlockUpdate:
     elapsed_s: float
     usable_s: float
     response: Response
+    discarded: bool = False
 
 
 @dataclass(frozen=True)

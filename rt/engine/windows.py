@@ -77,4 +77,4 @@ class BlockWindows:
         if marked.any():
             gain = fade_out(marked, self._rate_hz)
             samples, keep = samples * gain, gain[context:-context] == 1
-        return Window(np.ascontiguousarray(samples), context, keep, (self._block * 1_000_003 + start) % 2**31)
+        return Window(np.ascontiguousarray(samples), context, keep)

@@ -9,10 +9,14 @@ from typing import IO
 from stimulus.support.errors import InputError
 
 
-def claim_folder(folder: Path) -> Path:
-    """Make `folder` for its owner alone. It may exist if it is empty: nothing is ever overwritten."""
+def check_free(folder: Path) -> None:
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise InputError(f"{folder} exists and is not an empty folder. Nothing is overwritten: choose another.")
+
+
+def claim_folder(folder: Path) -> Path:
+    """Make `folder` for its owner alone. It may exist if it is empty: nothing is ever overwritten."""
+    check_free(folder)
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     folder.chmod(0o700)
     return folder

@@ -34,7 +34,7 @@ def cleaned_seconds(engine: Engine, recording: Recording) -> list[SignalUpdate]:
     engine.on_analysed = analysed.append
     whole = [] if has_blocks(recording) else [Marker(0, "onset")]
     shown = list(_signal_updates(engine, recording, [*whole, *recording.markers]))
-    return list({update.onset_s: update for update in (*shown, *analysed)}.values())
+    return list({round(update.onset_s * engine.shape.rate_hz): update for update in (*shown, *analysed)}.values())
 
 
 def bad_electrodes(recording: Recording, settings: Settings) -> dict[str, str]:

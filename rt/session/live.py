@@ -32,7 +32,8 @@ class LiveSession(AnalysisWorker):
         self.plan = replace(plan, settings=settings_for(model, plan.settings))
         self.capture = Capture(self.plan)
         self._analysis_failed = False
-        self._lag_s = 0.0
+        self.lag_s = 0.0
+        """Recorded seconds that are not analysed yet."""
 
     def start(self) -> None:
         self.capture.start()
@@ -42,14 +43,14 @@ class LiveSession(AnalysisWorker):
         status = self.capture.status()
         if self._analysis_failed:
             return replace(status, warnings=(*status.warnings, Message("engine.analysis_failed")))
-        if self._lag_s > _WARNING_LAG_S and status.phase == "running":
+        if self.lag_s > _WARNING_LAG_S and status.phase == "running":
             return replace(status, warnings=(*status.warnings, Message("engine.analysis_behind")))
         return status
 
     @property
     def ready(self) -> bool:
         """The protocol may begin: the analysis has caught up, or has failed and will be made up for at the end."""
-        return self._analysis_failed or (self.shape is not None and self._lag_s < _SLIDE_LAG_S)
+        return self._analysis_failed or (self.shape is not None and self.lag_s < _SLIDE_LAG_S)
 
     def finish(self) -> Result:
         """Stop if the protocol is still running, and wait until every file is written."""
@@ -78,16 +79,16 @@ class LiveSession(AnalysisWorker):
         tail = SessionTail(self.plan.folder)
         rate_hz = tail.layout.rate_hz
         with closing(Analysis(tail.layout, self.plan.settings, self.model, self.plan.folder)) as analysis:
-            self._lag_s = self.capture.status().settled / rate_hz
+            self.lag_s = self.capture.status().settled / rate_hz
             self.shape = analysis.engine.shape
             analysis.engine.progress = True
             while (status := self.capture.status()).phase != "ended" or analysis.position < status.settled:
-                self._lag_s = (status.settled - analysis.position) / rate_hz
+                self.lag_s = (status.settled - analysis.position) / rate_hz
                 if analysis.position >= status.settled:
                     time.sleep(_POLL_S)
                     continue
                 analysis.add_markers(tail.new_markers())
-                analysis.engine.slide = self._lag_s < _SLIDE_LAG_S
+                analysis.engine.slide = self.lag_s < _SLIDE_LAG_S
                 stop = min(status.settled, analysis.position + round(rate_hz))
                 self._emit(analysis.push(tail.read(analysis.position, stop)))
             self.capture.wait()

@@ -8,9 +8,6 @@ from rt.settings import Settings
 from stimulus.protocol import Protocol
 from stimulus.support.messages import Message
 
-SILENT = "none"
-"""The audio device that keeps the timing and plays nothing."""
-
 Phase = Literal["connecting", "cap_check", "running", "paused", "ended"]
 
 
@@ -23,7 +20,7 @@ class SessionPlan:
     stream: str | None = None
     """The EEG stream's name; None takes the only one there is."""
     audio: str | None = None
-    """The output device's name, or `SILENT`; None takes the system's default."""
+    """The output device's name, or `none`; None takes the system's default."""
     model: str | None = None
     """The model's file, for the record."""
     consent: bool = False
@@ -49,3 +46,11 @@ class CaptureStatus:
     warnings: tuple[Message, ...] = ()
     failure: Message | None = None
     """Why the session ended early, if not by the operator's choice."""
+
+
+@dataclass(frozen=True)
+class Command:
+    action: Literal["begin", "pause", "resume", "repeat", "stop", "note"]
+    kind: str = ""
+    """Of the event that `note` or `begin` adds to session.json."""
+    detail: str = ""

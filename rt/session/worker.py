@@ -32,6 +32,10 @@ class AnalysisWorker:
         """`finish` would return or raise at once."""
         return self._result is not None or self._error is not None
 
+    @property
+    def result(self) -> Result | None:
+        return self._result
+
     def drain(self) -> list[Update]:
         updates = []
         try:
