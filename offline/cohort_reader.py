@@ -96,7 +96,7 @@ def _with_found_recordings(roster: Roster, folder: Path) -> Roster:
             subject = path.stem.split("_")[0]
             found.setdefault(codes.find(subject) or subject, []).append(path)
             tasks.update(re.findall(r"_task-([^_]+)", path.stem))
-        elif code := codes.opening(path.stem):
+        elif code := codes.opening(path.stem) or (path.parent != folder and codes.find(path.parent.name)):
             found[code].append(path)
         else:
             strays.append(path.name)

@@ -19,7 +19,7 @@ from stimulus.support.toml_files import Section, read_toml, validate
 EARS = frozenset({"A1", "A2", "M1", "M2"})
 
 _OLD_NAMES = {"t3": "T7", "t4": "T8", "t5": "P7", "t6": "P8"}
-_COMMON_REFERENCE = r"ref\d?|avg?|avr|ave|car|le|lm|cms|gnd|a1\+?a2|m1\+?m2|a12|aa"
+_COMMON_REFERENCE = re.compile(r"\s*[-_:/ ]\s*(ref\d?|avg?|avr|ave|car|le|lm|cms|gnd|g2|a1\+?a2|m1\+?m2|a12|aa)$")
 _NUMBERED = re.compile(r"(?:eeg|e|ch|chan|channel|canal)?[ _#-]*(\d{1,4})", re.IGNORECASE)
 _BANK = re.compile(r"(?:1-)?([A-H])(\d\d?)")
 _KINDS: tuple[tuple[ChannelKind, str], ...] = (
@@ -68,35 +68,41 @@ def classify(
     reference = shared_reference(labels)
     names: list[str] = []
     kinds: list[ChannelKind] = []
+    by_common_reference: dict[str, str] = {}
     for number, (label, kind) in enumerate(zip(labels, declared, strict=True), 1):
-        electrode, against = _derivation(label)
+        electrode, against = derivation(label)
         if electrode and kind is None and against == reference:
             if electrode in names:
                 first = labels[names.index(electrode)]
                 raise InputError(Message("files.same_electrode", {"first": first, "second": label, "name": electrode}))
+            if common := _COMMON_REFERENCE.search(_bare(label)):
+                by_common_reference.setdefault(common[1], label)
             names.append(electrode)
             kinds.append("eeg")
         else:
             # Later stages find channels by name, so no other channel may pass for an electrode or for its neighbour.
             taken = not label or label in names or label in electrode_names()
             names.append(f"{label} #{number}".strip() if taken else label)
-            kinds.append(_kind_in(label) or kind or "other")
+            kinds.append(kind_in(label) or kind or "other")
     if "eeg" not in kinds:
-        bipolar = any(_derivation(label)[1] for label in labels)
+        bipolar = any(derivation(label)[1] for label in labels)
         shown = ", ".join(labels[:8]) + (", ..." if len(labels) > 8 else "")
         raise InputError(Message("files.bipolar" if bipolar else "files.no_electrodes", {"labels": shown}))
+    if len(by_common_reference) > 1:
+        first, second, *_ = by_common_reference.values()
+        raise InputError(Message("files.two_references", {"first": first, "second": second}))
     return Layout(tuple(names), tuple(kinds), float(rate_hz))
 
 
 def electrode_of(label: str) -> str | None:
     """The 10-05 name of the one electrode that `label` names, however it is spelt."""
-    electrode, against = _derivation(label)
+    electrode, against = derivation(label)
     return None if against else electrode
 
 
 def shared_reference(labels: Sequence[str]) -> str | None:
     """The electrode that most channels are labelled against, as Cz in `Fp1-Cz`, `Fp2-Cz`..."""
-    against = Counter(second for first, second in map(_derivation, labels) if first and first not in EARS)
+    against = Counter(second for first, second in map(derivation, labels) if first and first not in EARS)
     if not against:
         return None
     name, count = against.most_common(1)[0]
@@ -108,30 +114,34 @@ def _spellings() -> dict[str, str]:
     return {name.lower(): name for name in electrode_names()} | _OLD_NAMES
 
 
-def _derivation(label: str) -> tuple[str | None, str | None]:
+def _bare(label: str) -> str:
+    return re.sub(r"^eeg[ _:.-]*|[ _]eeg$", "", label.strip().lower()).strip(" .")
+
+
+def derivation(label: str) -> tuple[str | None, str | None]:
     """The label's electrode, and the second one if it is the difference of two."""
-    text = re.sub(r"^eeg[ _:.-]*|[ _]eeg$", "", label.strip().lower()).strip(" .")
-    text = re.sub(rf"\s*[-_:/ ]\s*(?:{_COMMON_REFERENCE})$", "", text)
+    text = _COMMON_REFERENCE.sub("", _bare(label))
     first, *rest = (_spellings().get(part.strip(" .")) for part in re.split(r"[-:/]", text))
     if not rest:
         return first, None
     return (first, rest[0]) if first and len(rest) == 1 and rest[0] else (None, None)
 
 
-def _kind_in(text: str) -> ChannelKind | None:
+def kind_in(text: str) -> ChannelKind | None:
+    """What a label or a type says of a channel that is no electrode."""
     return next((kind for kind, pattern in _KINDS if re.search(pattern, text, re.IGNORECASE)), None)
 
 
 def _declared_kind(word: str) -> ChannelKind | None:
     word = word.strip().lower()
-    return None if word in _EEG_TYPES else _kind_in(word) or "other"
+    return None if word in _EEG_TYPES else kind_in(word) or "other"
 
 
 def _name_numbered(
     labels: list[str], declared: list[ChannelKind | None], montage: str | Path | Sequence[str] | None
 ) -> list[str]:
     numbers = {index: number for index, number in _numbers(labels).items() if declared[index] is None}
-    named = sum(bool(_derivation(label)[0]) for index, label in enumerate(labels) if index not in numbers)
+    named = sum(bool(derivation(label)[0]) for index, label in enumerate(labels) if index not in numbers)
     if len(numbers) <= named:
         return labels
     if not montage:
@@ -139,8 +149,10 @@ def _name_numbered(
         values = {"first": first, "last": last, "montages": ", ".join(montage_names())}
         raise InputError(Message("files.numbered", dict(values)))
     electrodes = load_montage(montage) if isinstance(montage, str | Path) else montage
-    if min(numbers.values()) < 1 or max(numbers.values()) > len(electrodes):
-        span = {"first": min(numbers.values()), "last": max(numbers.values()), "count": len(electrodes)}
+    low, high = min(numbers.values()), max(numbers.values())
+    # Channels 1 to 31 of a cap of 32 may have been counted anew after the reference was left out.
+    if low < 1 or high > len(electrodes) or high == len(numbers) < len(electrodes):
+        span = {"first": low, "last": high, "count": len(electrodes)}
         raise InputError(Message("files.montage_size", dict(span)))
     return [electrodes[numbers[index] - 1] if index in numbers else label for index, label in enumerate(labels)]
 

@@ -108,7 +108,7 @@ def _serve(output: Output, clock: AudioClock) -> None:
         excess_db = 0.0 if ceiling_db is None or output.volume_db is None else output.volume_db - ceiling_db
         output.tape.gain = 10 ** (-max(0.0, excess_db) / 20)
         if fault := output.fault():
-            _send(lost=fault)
+            _send(lost=fault, volume_db=output.volume_db)
             return
         for reading in output.readings():
             if (frame := clock.add(reading)) is not None:

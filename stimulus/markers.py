@@ -20,7 +20,7 @@ class SoundEvent:
     | `sync`      | every second, and after an underflow     | sound time since onset |                       |
     | `offset`    | the block has ended                      | sound time since onset | why, if cut short     |
     | `underflow` | the sound broke off, and went on later   | sound time since onset |                       |
-    | `lost`      | the device is gone; the queue is emptied |                        | what was noticed      |
+    | `lost`      | the device is gone or muted; queue empty |                        | what was noticed      |
     """
 
     kind: Literal["onset", "sync", "offset", "underflow", "lost"]

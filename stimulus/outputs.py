@@ -122,6 +122,8 @@ class DeviceOutput:
     def fault(self) -> str | None:
         if self._moved:
             return "the device was unplugged or the sound was moved"
+        if self.volume_db == MUTED_DB:
+            return "the device was muted"
         return None if self._stream.active else "the device closed the stream"
 
     def _callback(self, out: np.ndarray, frames: int, times: Any, status: Any) -> None:

@@ -136,6 +136,10 @@ class Player:
     def _describe(self, frame_rate_hz: int, volume_db: float | None) -> None:
         self.info = describe(self._device, frame_rate_hz, volume_db, self.calibration, self._settings)
 
+    def _note_volume(self, volume_db: float | None) -> None:
+        if volume_db != self.info.volume_db:
+            self._describe(self.info.frame_rate_hz, volume_db)
+
     def _watch(self, worker: Worker, answered: bool) -> None:
         self._watcher = threading.Thread(target=self._relay, args=(worker, answered), name="audio watch", daemon=True)
         self._watcher.start()
@@ -156,9 +160,9 @@ class Player:
                 else:
                     played_until = max(played_until, message["played_until"])
                     self._timing = AudioTiming(**message["timing"])
-                    if message["volume_db"] != self.info.volume_db:
-                        self._describe(self.info.frame_rate_hz, message["volume_db"])
+                    self._note_volume(message["volume_db"])
             cause = message["lost"]
+            self._note_volume(message.get("volume_db", self.info.volume_db))
         except LexiwaveError as error:
             cause = str(error)
         worker.kill()

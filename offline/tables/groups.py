@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 
-from offline.tables.participants import label_key
+from offline.tables.traits import label_key
 from stimulus.support.errors import InputError
 
 _POSITIVE = (

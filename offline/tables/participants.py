@@ -1,20 +1,19 @@
 """From a table's rows to children."""
 
 import os
+import re
 import unicodedata
-from collections import Counter
 from pathlib import Path
-from typing import TypeVar
 
 from offline.cohort import Child, Roster
-from offline.tables.numbers import AmbiguousNumber, decimal_mark, parse_number
 from offline.tables.sheet import Sheet, plain, read_sheet
+from offline.tables.traits import Column, Value, one_spelling, read_ages, read_scores, read_sexes
 from rt.recording.readers import main_file
 from stimulus.support.errors import InputError
 
 COLUMNS = {
     "participant_id": "participant_id participantid participant participante id_participante subject_id subject sujeto "
-    "code codigo id",
+    "child_id child code codigo alumno id",
     "group": "group grupo diagnosis diagnostico",
     "file": "file archivo fichero filename file_name recording registro path ruta",
     "age": "age edad age_years edad_anos",
@@ -24,14 +23,7 @@ COLUMNS = {
 }
 """Each column's names, the preferred one first."""
 
-_SEXES = {
-    "F": "f female girl mujer nina femenino chica",
-    "M": "m male boy h hombre v varon nino masculino chico",
-}
-
-_Value = TypeVar("_Value")
-_Column = dict[int, _Value]
-"""Values by row number, without the missing ones."""
+_SUMMARY = re.compile(r"(grand_)?total(es|s|_general)?|sum|suma|mean|average|media|promedio")
 
 
 def read_participants(path: Path) -> Roster:
@@ -45,13 +37,18 @@ def read_participants(path: Path) -> Roster:
 
 
 def _roster(path: Path, sheet: Sheet) -> Roster:
-    notes: list[str] = []
-    places = _places(sheet.header)
-    text = {role: _column(sheet, places.get(role)) for role in COLUMNS}
-    rows_of = _rows_by_child(sheet, text, notes)
-    ages = {row: _age(cell, row) for row, cell in text["age"].items()}
-    groups, sites, sexes = _one_spelling(text["group"]), _one_spelling(text["site"]), _sexes(text["sex"])
-    scores = _scores(sheet, set(places.values()), notes)
+    notes = list(sheet.notes)
+    places = _places(sheet.header, notes)
+    rows_of = _rows_by_child(sheet, places, notes)
+    sheet = sheet.only({row for rows in rows_of.values() for row in rows})
+    text = {role: sheet.column(places[role][0]) if role in places else {} for role in COLUMNS}
+    ages, sexes = read_ages(text["age"], notes), read_sexes(text["sex"])
+    groups, sites = one_spelling(text["group"]), one_spelling(text["site"])
+    scores = read_scores(sheet, {place for own in places.values() for place in own}, notes)
+    for name, column in list(scores.items()):
+        if code := next((code for code, rows in rows_of.items() if _differing(column, rows)), None):
+            notes.append(f"The column '{name}' was ignored: it is no score of a child, as the rows of {code} differ.")
+            del scores[name]
     files = _files(path, text["file"], rows_of, notes)
     children = [
         Child(
@@ -61,7 +58,7 @@ def _roster(path: Path, sheet: Sheet) -> Roster:
             _agreed(ages, rows, code, "age"),
             _agreed(sexes, rows, code, "sex"),
             _agreed(sites, rows, code, "site"),
-            {name: value for name in scores if (value := _agreed(scores[name], rows, code, name)) is not None},
+            {name: column[row] for name, column in scores.items() for row in rows if row in column},
         )
         for code, rows in rows_of.items()
     ]
@@ -69,102 +66,61 @@ def _roster(path: Path, sheet: Sheet) -> Roster:
     return Roster(path, tuple(children), simulated, tuple(notes))
 
 
-def _places(header: tuple[str, ...]) -> dict[str, int]:
+def _places(header: tuple[str, ...], notes: list[str]) -> dict[str, list[int]]:
+    """The columns that could serve each role. The first one does."""
     names = [plain(name) for name in header]
     places = {}
     for role, aliases in COLUMNS.items():
-        if name := next((alias for alias in aliases.split() if alias in names), None):
-            if names.count(name) > 1:
-                raise InputError(f"It has two columns '{header[names.index(name)]}'. Rename or remove one.")
-            places[role] = names.index(name)
+        if not (found := [place for alias in aliases.split() for place, name in enumerate(names) if name == alias]):
+            continue
+        if names.count(names[found[0]]) > 1:
+            raise InputError(f"It has two columns '{header[found[0]]}'. Rename or remove one.")
+        if len(found) > 1 and (role == "group" or names[found[0]] != role):
+            notes.append(f"The column '{header[found[0]]}' was read as {role}, and '{header[found[1]]}' was ignored.")
+        places[role] = found
     return places
 
 
-def _column(sheet: Sheet, place: int | None) -> _Column[str]:
-    return {} if place is None else {number: cells[place] for number, cells in sheet.rows if cells[place]}
-
-
-def _rows_by_child(sheet: Sheet, text: dict[str, _Column[str]], notes: list[str]) -> dict[str, list[int]]:
-    codes = text["participant_id"]
+def _rows_by_child(sheet: Sheet, places: dict[str, list[int]], notes: list[str]) -> dict[str, list[int]]:
+    codes = sheet.column(places["participant_id"][0])
+    described = {row for role in ("group", "file") if role in places for row in sheet.column(places[role][0])}
     spellings: dict[str, str] = {}
     rows_of: dict[str, list[int]] = {}
     for row, cells in sheet.rows:
-        described = row in text["group"] or row in text["file"]
-        if row not in codes and described:
+        code = codes.get(row, "")
+        if not code and row in described:
             raise InputError(f"Row {row} has no participant_id. Write the code in every row, without merged cells.")
-        if row not in codes or (text["group"] and sum(map(bool, cells)) == 1 and " " in codes[row]):
+        is_remark = " " in code and sum(map(bool, cells)) == 1
+        if not code or (described and row not in described and (is_remark or _SUMMARY.fullmatch(plain(code)))):
             notes.append(f"Row {row} names no child, and was skipped.")
         else:
-            code = spellings.setdefault(codes[row].casefold().removeprefix("sub-"), codes[row])
-            rows_of.setdefault(code, []).append(row)
+            rows_of.setdefault(spellings.setdefault(code.casefold().removeprefix("sub-"), code), []).append(row)
     if not rows_of:
         raise InputError("It has a header but no children. Add a row for each recording.")
+    # One child under two codes would be on both sides of a split.
+    alike: dict[str, str] = {}
+    for key, code in spellings.items():
+        if (first := alike.setdefault(re.sub(r"[\W_]|(?<!\d)0+(?=\d)", "", key), code)) != code:
+            notes.append(f"'{first}' and '{code}' were read as two children. If they are one, give them one code.")
     return rows_of
 
 
-def _agreed(column: _Column[_Value], rows: list[int], code: str, name: str) -> _Value | None:
+def _differing(column: Column[Value], rows: list[int]) -> tuple[int, int] | None:
     given = [row for row in rows if row in column]
-    if other := next((row for row in given if column[row] != column[given[0]]), None):
+    return next(((given[0], row) for row in given if column[row] != column[given[0]]), None)
+
+
+def _agreed(column: Column[Value], rows: list[int], code: str, name: str) -> Value | None:
+    if pair := _differing(column, rows):
         raise InputError(
-            f"{code} has {name} {column[given[0]]} in row {given[0]}, but {column[other]} in row {other}. "
+            f"{code} has {name} {column[pair[0]]} in row {pair[0]}, but {column[pair[1]]} in row {pair[1]}. "
             "Make a child's rows agree, or give two children different codes."
         )
-    return column[given[0]] if given else None
+    return next((column[row] for row in rows if row in column), None)
 
 
-def label_key(label: str) -> str:
-    """What two spellings of one group share. Signs stay: `risk+` is not `risk-`, nor 1 -1."""
-    return plain(label) + "".join(char for char in label[:1] + label[-1:] if char in "+-<>")
-
-
-def _one_spelling(column: _Column[str]) -> _Column[str]:
-    usual: dict[str, str] = {}
-    for label, _ in Counter(column.values()).most_common():
-        usual.setdefault(label_key(label), label)
-    return {row: usual[label_key(label)] for row, label in column.items()}
-
-
-def _sexes(column: _Column[str]) -> _Column[str]:
-    known = {word: sex for sex, words in _SEXES.items() for word in words.split()}
-    # Beside H (hombre) or V (varón), M is mujer.
-    used = set(map(plain, column.values()))
-    if used & {"h", "v"} and "f" not in used:
-        known["m"] = "F"
-    return {row: known.get(plain(cell), cell) for row, cell in _one_spelling(column).items()}
-
-
-def _age(cell: str, row: int) -> float:
-    # Nobody is a thousand years old, so here any mark is the decimal one.
-    age = parse_number(cell.replace(",", "."), ".", "")
-    if age is None or not 0 < age < 120:
-        raise InputError(f"Row {row} has '{cell}' for an age. Write it in years, such as 7.5, or leave it empty.")
-    return age
-
-
-def _scores(sheet: Sheet, taken: set[int], notes: list[str]) -> dict[str, _Column[float]]:
-    scores: dict[str, _Column[float]] = {}
-    mark = decimal_mark(sheet)
-    for place, name in enumerate(sheet.header):
-        cells = _column(sheet, place) if name and place not in taken else {}
-        try:
-            values = {row: parse_number(cell, mark, sheet.separator) for row, cell in cells.items()}
-        except AmbiguousNumber as error:
-            notes.append(f"The column '{name}' was ignored: {error} may be a decimal or thousands. Drop the separator.")
-            continue
-        numbers = {row: value for row, value in values.items() if value is not None}
-        # Run numbers and rates describe a row's recording, and rightly differ within a child.
-        if len(numbers) <= len(cells) / 2 or plain(name) in ("run", "session", "sesion", "block", "rate", "rate_hz"):
-            continue
-        if name in scores:
-            raise InputError(f"It has two columns '{name}'. Rename or remove one.")
-        if words := [row for row in cells if row not in numbers]:
-            notes.append(f"'{name}' is no number in {len(words)} rows, first row {words[0]}: those count as missing.")
-        scores[name] = numbers
-    return scores
-
-
-def _files(table: Path, cells: _Column[str], rows_of: dict[str, list[int]], notes: list[str]) -> _Column[Path]:
-    files: _Column[Path] = {}
+def _files(table: Path, cells: Column[str], rows_of: dict[str, list[int]], notes: list[str]) -> Column[Path]:
+    files: Column[Path] = {}
     owners: dict[str, tuple[str, int]] = {}
     for code, rows in rows_of.items():
         for row in (row for row in rows if row in cells):

@@ -8,10 +8,11 @@ import unicodedata
 import warnings
 import zipfile
 from collections.abc import Collection, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from rt.channels import electrode_of
 from rt.recording.formats.bids import unguarded
 from stimulus.support.errors import InputError
 from stimulus.support.toml_files import decode_text
@@ -34,6 +35,14 @@ class Sheet:
     """Each row's number as a spreadsheet shows it, and its cells: trimmed, and empty where a value is missing."""
     separator: str
     """Between the cells of a text file; empty for a workbook."""
+    notes: tuple[str, ...]
+
+    def column(self, place: int) -> dict[int, str]:
+        """Its cells by row number, without the empty ones."""
+        return {number: cells[place] for number, cells in self.rows if cells[place]}
+
+    def only(self, numbers: Collection[int]) -> "Sheet":
+        return replace(self, rows=tuple(row for row in self.rows if row[0] in numbers))
 
 
 def plain(text: str) -> str:
@@ -55,28 +64,30 @@ def read_sheet(path: Path, key_names: Collection[str]) -> Sheet:
     if "\0" in text.rstrip("\0"):
         raise InputError("It is not a table. Give a TSV, CSV or xlsx file.")
     text = text.rstrip("\0\x1a")
-    heads = {mark: list(itertools.islice(_lines(text, mark, strict=False), _HEADER_WITHIN)) for mark in "\t;,|"}
+    heads = {mark: list(itertools.islice(_lines(text, mark), _HEADER_WITHIN)) for mark in "\t;,|"}
     separator = max(heads, key=lambda mark: _width(_header(heads[mark], key_names)))
     if (header := _header(heads[separator], key_names)) is None:
         raise _no_header(heads["\t"])
-    return _sheet(header, _lines(text, separator, strict=True, after=header[0]), separator)
+    return _sheet(header, _lines(text, separator, header), separator)
 
 
-def _lines(text: str, separator: str, strict: bool, after: int = 0) -> Iterator[_Line]:
-    file = io.StringIO(text, newline="")
-    reader = csv.reader(itertools.islice(file, after, None), delimiter=separator, skipinitialspace=True)
-    start = after
+def _lines(text: str, separator: str, header: _Line | None = None) -> Iterator[_Line]:
+    """The rows below the header. Without one, all rows, as far as they can be read."""
+    after = start = header[0] if header else 0
+    lines = io.StringIO(text, newline="").readlines()
+    reader = csv.reader(lines[after:], delimiter=separator, skipinitialspace=True)
     try:
         for cells in reader:
-            # A quotation mark that never closes swallows the rows below it.
-            if strict and any(
-                re.search(rf"[\r\n](.*{re.escape(separator)}){{{len(cells) - 1}}}", c) for c in cells[-1:]
-            ):
-                raise csv.Error("a quotation mark is not closed")
-            start = after + reader.line_num
-            yield start, [_clean(cell) for cell in cells]
+            stop = after + reader.line_num
+            if header and stop > start + 1:
+                # A stray quotation mark swallows whole rows, which a cell of several lines does not look like.
+                next(csv.reader(lines[start:stop], delimiter=separator, skipinitialspace=True, strict=True))
+                if max(cell.count(separator) for cell in cells) == (stop - start - 1) * (len(header[1]) - 1):
+                    raise csv.Error("it runs into the next row")
+            start = stop
+            yield stop, [_clean(cell) for cell in cells]
     except csv.Error as error:
-        if strict:
+        if header:
             raise InputError(f"Row {start + 1} cannot be read: {error}. Correct its quotation marks.") from error
 
 
@@ -99,29 +110,45 @@ def _header(lines: Iterable[_Line], key_names: Collection[str]) -> _Line | None:
 
 def _no_header(lines: list[_Line]) -> InputError:
     first = next((" ".join(cells)[:80] for _, cells in lines if any(cells)), None)
+    if sum(bool(electrode_of(word)) for word in re.split(r"[,; ]", first or "")) >= 3:
+        return InputError("It holds EEG, which is not read from tables. Convert it to BrainVision, EDF or FIF.")
     found = "It is empty." if first is None else f"It has no column participant_id (it begins '{first}')."
     return InputError(f"{found} Give it a header with participant_id, group and file.")
 
 
 def _sheet(header: _Line, lines: Iterable[_Line], separator: str) -> Sheet:
-    names = header[1]
-    if any(names[MAX_COLUMNS:]):
+    width = max(place for place, name in enumerate(header[1], 1) if name)
+    if width > MAX_COLUMNS:
         raise InputError(f"It has over {MAX_COLUMNS:,} columns. Keep the ones that the study needs.")
-    names = names[:MAX_COLUMNS]
+    names = header[1][:width]
     rows: list[_Line] = []
     for number, cells in lines:
         is_comment = bool(cells) and cells[0].startswith("#") and not any(cells[1:])
-        if number <= header[0] or not any(cells) or cells[: len(names)] == names or is_comment:
-            continue
-        if any(cells[len(names) :]) and separator:
-            raise InputError(
-                f"Row {number} has more cells than the header has columns. "
-                f"Put any value that holds {separator!r} in quotation marks."
-            )
-        rows.append((number, (cells + [""] * len(names))[: len(names)]))
+        if number > header[0] and any(cells) and cells[:width] != names and not is_comment:
+            rows.append((number, cells))
         if len(rows) > MAX_ROWS:
             raise InputError(f"It has over {MAX_ROWS:,} rows, the limit for a table. Check the file's name.")
-    return Sheet(tuple(names), tuple(rows), separator)
+    notes = _check_lengths(rows, len(header[1]), width, separator) if separator and rows else []
+    unnamed = (number for number, cells in rows if any(cells[width:]))
+    if number := next(unnamed, 0):
+        notes.append(f"Values in a column without a name were ignored, first in row {number}.")
+    padded = tuple((number, (cells + [""] * width)[:width]) for number, cells in rows)
+    return Sheet(tuple(names), padded, separator, tuple(notes))
+
+
+def _check_lengths(rows: list[_Line], n_columns: int, n_named: int, separator: str) -> list[str]:
+    """A cell too many or too few moves the later ones under the wrong names."""
+    usual = max(n_columns, min(len(cells) for _, cells in rows))
+    for number, cells in rows:
+        split_number = separator == "," and any(a[-1:].isdigit() and b.isdigit() for a, b in itertools.pairwise(cells))
+        if any(cells[n_columns:]) or (split_number and (len(cells) > usual or any(cells[n_named:]))):
+            remedy = "Write decimals with a point, and put" if split_number else "Put"
+            raise InputError(
+                f"Row {number} has more cells than the header has columns. "
+                f"{remedy} any value that holds {separator!r} in quotation marks."
+            )
+    short = [number for number, cells in rows if 1 < len(cells) < n_named]
+    return [f"Rows with too few cells, whose last ones count as empty: {len(short)}, first row {n}." for n in short[:1]]
 
 
 def _read_workbook(content: bytes, key_names: Collection[str]) -> Sheet:

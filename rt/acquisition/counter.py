@@ -6,7 +6,7 @@ _LEARN_FROM = 8
 
 
 class SampleCounter:
-    """Learns the counter's step, which sub-sampling makes unknown. Until it has, and where it wraps, it says nothing."""
+    """Learns the counter's step, which sub-sampling makes unknown. Until then, and at a wrap, it says nothing."""
 
     def __init__(self) -> None:
         self._step = 0.0

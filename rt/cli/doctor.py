@@ -6,6 +6,7 @@ import sys
 import textwrap
 from collections.abc import Iterator
 from contextlib import closing
+from dataclasses import asdict
 from pathlib import Path
 
 import click
@@ -121,8 +122,7 @@ def _delay(settings: Settings, stream: str | None, audio: str | None) -> Iterato
         _say(Message("doctor.delay_intro", {"device": info.device}), settings)
         with closing(connect(stream, settings.session.stream_wait_s, settings.reading)) as inlet:
             delay = calibrate_delay(player, inlet)
-    values = {"delay": delay.delay_ms, "spread": delay.spread_ms, "channel": delay.channel, "device": info.device}
-    yield Finding("delay", "ok", Message("doctor.delay_stored", dict(values)))
+    yield Finding("delay", "ok", Message("doctor.delay_stored", {"device": info.device} | asdict(delay)))
 
 
 def _say(message: Message, settings: Settings) -> None:

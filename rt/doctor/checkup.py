@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import closing
 
 from rt.acquisition.streams import connect
-from rt.channels import load_montage
+from rt.channels import classify, load_montage
 from rt.doctor.audio import check_audio
 from rt.doctor.computer import check_disk, measure_speed, speed_findings
 from rt.doctor.finding import Finding
@@ -46,4 +46,4 @@ def _usual_layout(settings: Settings, wanted: Target | None) -> Layout:
     names = load_montage("actichamp32")
     if wanted:
         names = tuple(name for name in electrode_names() if name in (*wanted.channels, settings.cleaning.reference))
-    return Layout(names, ("eeg",) * len(names), wanted.rate_hz if wanted else 500.0)
+    return classify(names, wanted.rate_hz if wanted else 500.0)

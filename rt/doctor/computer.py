@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from rt.channels import classify
 from rt.doctor.finding import Finding
 from rt.emulator.child import SimulatedChild, Sound
 from rt.models.model import Model
@@ -42,7 +43,7 @@ def measure_speed(settings: Settings, layout: Layout, model: Model | None) -> tu
     child = SimulatedChild(0, rate_hz=layout.rate_hz, channels=electrodes)
     rate_hz = max(rate.rate_hz for rate in model.info.rates) if model else 16.0
     with threadpool_limits(1):
-        analysis = Analysis(Layout(electrodes, ("eeg",) * len(electrodes), layout.rate_hz), settings, model, None)
+        analysis = Analysis(classify(electrodes, layout.rate_hz), settings, model, None)
 
         def speed(samples: np.ndarray) -> float:
             started = time.perf_counter()

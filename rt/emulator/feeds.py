@@ -7,7 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
-from rt.emulator.child import SimulatedChild, Sound
+from rt.emulator.hearing import Sound
 from rt.emulator.plan import EmulatorPlan
 from rt.signals import Layout
 from stimulus.markers import SoundEvent, marker_source_id
@@ -65,6 +65,8 @@ class ChildFeed:
     simulated = True
 
     def __init__(self, plan: EmulatorPlan) -> None:
+        from rt.emulator.child import SimulatedChild
+
         self._child = SimulatedChild(plan.seed, plan.case, plan.effect, plan.rate_hz)
         self.layout = Layout(self._child.channels, ("eeg",) * len(self._child.channels), plan.rate_hz)
         self._coming: deque[SoundEvent] = deque()

@@ -16,7 +16,7 @@ from rt.monitor.pages.cap_check import CapCheckPage
 from rt.monitor.pages.result import ResultPage
 from rt.monitor.pages.run import RunPage
 from rt.monitor.panels.board import FRAME_MS
-from rt.monitor.progress import Progress, advice
+from rt.monitor.progress import Progress, advice, lacks_eeg, lacks_sound
 from rt.monitor.shell import Shell, View
 from rt.monitor.widgets import Button, Tone, ask, column, withdraw_questions
 from rt.recording.session_file import SessionRecord
@@ -29,6 +29,8 @@ from stimulus.support.messages import Message
 
 _FRAMES_A_STATUS = 5
 _UNDER_WAY = ("running", "paused")
+_BEFORE_THE_START = ("sound.uncalibrated", "sound.capped")
+"""Nothing can be done about these during the run, where they would only hide newer warnings."""
 
 
 def _finish(session: LiveSession, publisher: Publisher | None) -> tuple[Result, SessionRecord]:
@@ -132,7 +134,8 @@ class LiveView(View):
         self._shell.alarm.put(status.alarms)
         # A continued session is first analysed from its start, and that signal says nothing of today's cap.
         self._caught_up |= session.ready
-        if not self._caught_up or (status.alarms and not self._begun):
+        has_signal = self._caught_up and not lacks_eeg(status.alarms)
+        if not has_signal:
             self.progress.forget_signal()
         electrodes, faults = session.shape.electrodes if session.shape else (), self.progress.faults
         notes = self._notes(status.warnings)
@@ -142,13 +145,13 @@ class LiveView(View):
             self.child_view.put(1 - status.remaining_s / session.plan.protocol.duration_s)
         else:
             self._turn_to(self.cap_check)
-            self.cap_check.put(electrodes, faults, notes, self._caught_up and not status.alarms)
+            self.cap_check.put(electrodes, faults, notes, has_signal)
 
     def _notes(self, warnings: tuple[Message, ...]) -> list[tuple[Text, Tone]]:
         faults = self.progress.faults
         messages = [
             *advice(faults or {}, self.session.plan.settings.cleaning.reference),
-            *warnings,
+            *(warning for warning in warnings if not (self._begun and warning.key in _BEFORE_THE_START)),
             *self.progress.notices,
         ]
         good: list[tuple[Text, Tone]] = [(Message("window.all_good"), "good")] if faults == {} else []
@@ -176,7 +179,7 @@ class LiveView(View):
 
     def _awaits_resume(self, status: CaptureStatus) -> bool:
         """A session that waits for its EEG goes on by itself, so the operator must still be able to pause it."""
-        return self._paused or any(alarm.key == "capture.audio_lost" for alarm in status.alarms)
+        return self._paused or lacks_sound(status.alarms)
 
     def _pause(self) -> None:
         self._paused = True

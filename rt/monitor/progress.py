@@ -7,6 +7,8 @@ from rt.engine.updates import BlockUpdate, Notice, SignalUpdate, Update
 from stimulus.support.messages import Message
 
 _JUDGED_SECONDS = 3
+_PASSING = ("capture.eeg_gap", "capture.clock_jump")
+_AUDIO_LOST = "capture.audio_lost"
 
 
 class Progress:
@@ -45,6 +47,14 @@ class Progress:
         """None until some of the step has been analysed."""
         blocks = self.blocks_of(step)
         return sum(block.usable_s for block in blocks) if blocks else None
+
+
+def lacks_sound(alarms: Iterable[Message]) -> bool:
+    return any(alarm.key == _AUDIO_LOST for alarm in alarms)
+
+
+def lacks_eeg(alarms: Iterable[Message]) -> bool:
+    return any(alarm.key not in (*_PASSING, _AUDIO_LOST) for alarm in alarms)
 
 
 def advice(faults: Mapping[str, str], reference: str) -> list[Message]:

@@ -74,6 +74,7 @@ def restyle(widget: QWidget, name: str, value: object) -> None:
     """Change a property that the style sheet looks at."""
     if widget.property(name) != value:
         widget.setProperty(name, value)
+        widget.style().unpolish(widget)
         widget.style().polish(widget)
         widget.update()
 
@@ -260,11 +261,15 @@ class Question(QDialog):
     def __init__(self, parent: QWidget, title: Text, detail: Text, yes: Text, no: Text) -> None:
         super().__init__(parent)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.setObjectName("question")
         self.setWindowTitle(read(title))
-        self.yes, self.no = Button(yes, self.accept, "danger"), Button(no, self.reject, "primary")
+        self.yes, self.no = (
+            Button(yes, self.accept, "danger", large=True),
+            Button(no, self.reject, "primary", large=True),
+        )
         self.no.setDefault(True)
-        heading, body = Label(title, "heading", wrap=True), Label(detail, wrap=True)
-        body.setFixedWidth(460)
+        heading, body = Label(title, "title", wrap=True), Label(detail, "lead", wrap=True)
+        body.setFixedWidth(520)
         layout = column(heading, body, 10, row(None, self.yes, self.no), gap=12, margins=(28, 24, 28, 22))
         layout.setSizeConstraint(QLayout.SizeConstraint.SetFixedSize)
         self.setLayout(layout)

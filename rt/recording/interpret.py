@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rt.channels import EARS, classify, electrode_of, shared_reference
+from rt.channels import EARS, classify, derivation, electrode_of, shared_reference
 from rt.recording.formats.source import MAX_EVENTS, Event, Source, check_limits
 from rt.recording.marker_map import map_blocks, trigger_events
 from rt.recording.marker_text import parse_marker
@@ -17,6 +17,8 @@ from stimulus.support.errors import InputError
 PLAUSIBLE_UV = (0.1, 5000.0)
 """The median channel's RMS in any real EEG, mains and drift included."""
 
+_AVERAGED = 0.01
+"""Channels whose mean is this small beside their own size have had their mean subtracted."""
 _PREFIXES = {"": 1e6, "m": 1e3, "milli": 1e3, "u": 1.0, "µ": 1.0, "μ": 1.0, "micro": 1.0, "n": 1e-3, "nano": 1e-3}
 _NO_UNIT = ("", "n/a", "none", "unknown", "?")
 _UNIT_REMEDY = 'Give the true unit in the settings: under [reading], unit = "V", "mV", "uV" or "nV".'
@@ -54,7 +56,8 @@ def microvolts_per(unit: str) -> float | None:
 def _with_written_markers(source: Source) -> Source:
     """A session's BrainVision files, taken out of their folder or converted, still give its blocks as text."""
     parsed = [parse_marker(event.text, event.sample) for event in source.events]
-    if source.session or not any(marker and marker.kind in ("onset", "gap") for marker in parsed):
+    has_blocks = any(marker.kind == "onset" for marker in source.markers)
+    if has_blocks or not any(marker and marker.kind in ("onset", "gap") for marker in parsed):
         return source
     note = "It comes from a session, but lacks the sync points and the marks of a silent or simulated one."
     return replace(
@@ -81,9 +84,18 @@ def _layout(source: Source, settings: Settings, notes: list[str]) -> tuple[Layou
     bad = [row for row in eeg if source.labels[row] in source.bad]
     if set(eeg) == {*foreign, *bad}:
         raise InputError("All of its EEG channels are marked as bad. Correct the marks, or leave the recording out.")
-    for rows, reason in ((foreign, "their unit is no voltage"), (bad, "they are marked as bad")):
+    strange = [row for row, kind in enumerate(first.kinds) if kind == "other" and types[row].lower() in ("", "eeg")]
+    electrodes = {row: derivation(first.names[row].split(" #")[0])[0] for row in strange}
+    unknown = [row for row in strange if not electrodes[row] and microvolts_per(source.units[row])]
+    for rows, reason in (
+        (foreign, "their unit is no voltage"),
+        (bad, "they are marked as bad"),
+        ([row for row in strange if electrodes[row] not in (None, *EARS)], "they do not share the others' reference"),
+        (unknown, "their labels name no electrode"),
+    ):
         if rows:
-            notes.append(f"Left out, because {reason}: {', '.join(source.labels[row] for row in rows)}.")
+            shown = (source.labels[row] or f"#{row + 1}" for row in rows)
+            notes.append(f"Left out, because {reason}: {', '.join(shown)}.")
     out = {*foreign, *bad}
     names = tuple(f"{name} #{row + 1}" if row in out else name for row, name in enumerate(first.names))
     kinds = tuple("other" if row in out else kind for row, kind in enumerate(first.kinds))
@@ -138,6 +150,10 @@ def _with_reference(
         recorded = not shared_reference(source.labels) and name in map(electrode_of, source.labels)
         if name in EARS or recorded:
             return layout
+        eeg_uv = probe_uv[:, np.array(layout.kinds) == "eeg"]
+        if eeg_uv.mean(axis=1).std(axis=-1).max() < _AVERAGED * np.median(eeg_uv.std(axis=-1)):
+            notes.append(f"The EEG has been re-referenced to its average, so the reference, {name}, was not restored.")
+            return layout
         notes.append(f"The reference, {name}, is not stored in the file. It was restored as a channel of zeros.")
         return Layout((*layout.names, name), (*layout.kinds, "eeg"), layout.rate_hz, name)
     if name in layout.names:
@@ -165,15 +181,19 @@ def _markers(source: Source, layout: Layout, settings: Settings, notes: list[str
     events = [event for event in events if not event.is_break]
 
     if not own_blocks:
-        blocks = map_blocks(events, settings.reading.markers, source.rate_hz, n_samples)
+        gaps = [marker for marker in markers if marker.kind == "gap"]
+        blocks, doubts = map_blocks(events, settings.reading.markers, gaps, source.rate_hz, n_samples)
         markers += blocks
+        notes += doubts
         if settings.reading.markers and not blocks:
             notes.append("No marker matches the marker map, so the whole file is one block.")
         elif events and not blocks:
             notes.append("The settings have no marker map for the file's markers, so the whole file is one block.")
     if any(re.match(r"bad[ _]|bad$", event.text, re.IGNORECASE) for event in events):
         notes.append("Stretches marked as bad are analysed like the rest: Lexiwave marks artifacts itself.")
-    markers += [Marker(event.sample, "note", text=event.text or event.code) for event in events]
+    for event in events:
+        length_s = event.duration_s if round(event.duration_s * source.rate_hz) > 1 else 0.0
+        markers.append(Marker(event.sample, "note", seconds=length_s, text=event.text or event.code))
     return tuple(sorted(markers, key=lambda marker: marker.sample))
 
 

@@ -1,12 +1,12 @@
 """From a laboratory's own markers and trigger channels to blocks."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from rt.recording.formats.source import MAX_EVENTS, Event, Source
-from rt.settings.reading import MarkerRule
+from rt.settings.reading import MarkerRule, plain_code
 from rt.signals import Marker
 
 SAME_EVENT_S = 0.1
@@ -15,6 +15,7 @@ MIN_BLOCK_S = 1.0
 """A shorter annotation marks a moment: its length is the trigger pulse's, not the block's."""
 
 _SCAN_VALUES = 1_000_000
+_MOST_NOTES = 3
 
 
 def trigger_events(source: Source, row: int) -> list[Event] | None:
@@ -34,42 +35,76 @@ def trigger_events(source: Source, row: int) -> list[Event] | None:
     return events
 
 
-def map_blocks(events: Sequence[Event], rules: Sequence[MarkerRule], rate_hz: float, n_samples: int) -> list[Marker]:
-    """The onset and offset of each block, in order.
+def map_blocks(
+    events: Sequence[Event], rules: Sequence[MarkerRule], gaps: Sequence[Marker], rate_hz: float, n_samples: int
+) -> tuple[list[Marker], list[str]]:
+    """The onset and offset of each block, in order, and a note on each block whose end is in doubt.
 
     A block ends at the first of: its `end` code, its `duration_s`, the next block's start, the end of the recording.
     Where the rule has neither `end` nor `duration_s`, the start marker's own length serves as the duration.
     """
-    starts = {_plain(rule.start): rule for rule in rules}
     markers: list[Marker] = []
-    rule, began, limit = None, 0, 0
-    for event in sorted(events, key=lambda event: event.sample) if rules else ():
-        names = _names(event)
+    notes: list[str] = []
+    for rule, start, stop, has_end in _spans(events, rules, rate_hz, n_samples):
+        own_s = start.duration_s if start.duration_s >= MIN_BLOCK_S and not rule.end else 0.0
+        block = f"The block that '{rule.start}' starts at {start.sample / rate_hz:.1f} s"
+        if rule.duration_s:
+            # With its end code at hand, a block needs no guess at the length of a gap.
+            known = [gap for gap in gaps if gap.seconds or not has_end]
+            limit, is_sure = _after(start.sample, rule.duration_s, known, rate_hz)
+            if limit < stop and not is_sure:
+                notes.append(f"{block} was ended at a gap of unknown length.")
+            stop = min(stop, limit)
+        elif own_s:
+            stop = min(stop, start.sample + round(own_s * rate_hz))
+        elif rule.end and not has_end:
+            notes.append(f"{block} lacks its end, '{rule.end}', and was taken to last until {stop / rate_hz:.1f} s.")
+        markers += [
+            Marker(start.sample, "onset", rule.rate_hz, seconds=rule.duration_s or own_s),
+            Marker(stop, "offset"),
+        ]
+    if len(notes) > _MOST_NOTES:
+        notes[_MOST_NOTES:] = [f"Further blocks whose end is in doubt: {len(notes) - _MOST_NOTES}."]
+    return markers, notes
+
+
+def _spans(
+    events: Sequence[Event], rules: Sequence[MarkerRule], rate_hz: float, n_samples: int
+) -> Iterator[tuple[MarkerRule, Event, int, bool]]:
+    """Each block's rule and start, the sample by which it is over, and whether its own end code is there."""
+    starts = {plain_code(rule.start): rule for rule in rules}
+    rule, start = None, Event(0, "")
+    # Of an end and a start on one sample, the end comes first.
+    named = [(event, _names(event)) for event in events if rules]
+    named.sort(key=lambda own: (own[0].sample, any(name in starts for name in own[1])))
+    for event, names in named:
         starting = next((starts[name] for name in names if name in starts), None)
-        if rule and event.sample - began < SAME_EVENT_S * rate_hz and starting in (rule, None):
+        if rule and event.sample - start.sample < SAME_EVENT_S * rate_hz and starting in (rule, None):
             continue
-        if rule and (starting or (rule.end and _plain(rule.end) in names)):
-            markers.append(Marker(min(event.sample, limit), "offset"))
+        has_end = bool(rule and rule.end and plain_code(rule.end) in names)
+        if rule and (starting or has_end):
+            yield rule, start, event.sample, has_end
             rule = None
         if starting and event.sample < n_samples:
-            rule, began = starting, event.sample
-            own_s = event.duration_s if event.duration_s >= MIN_BLOCK_S and not starting.end else 0.0
-            planned_s = starting.duration_s or own_s
-            limit = min(began + round(planned_s * rate_hz), n_samples) if planned_s else n_samples
-            markers.append(Marker(began, "onset", rate_hz=starting.rate_hz, seconds=planned_s))
+            rule, start = starting, event
     if rule:
-        markers.append(Marker(limit, "offset"))
-    return markers
+        yield rule, start, n_samples, False
 
 
-def _plain(code: str) -> str:
-    """Without case, spaces, or the `.0` that MATLAB leaves on a number."""
-    return re.sub(r"^(\d+)\.0$", r"\1", "".join(code.lower().split()))
+def _after(start: int, seconds: float, gaps: Sequence[Marker], rate_hz: float) -> tuple[int, bool]:
+    """The sample that was taken `seconds` after `start`, or else, with False, a gap of unknown length before it."""
+    stop = start + round(seconds * rate_hz)
+    for gap in sorted(gaps, key=lambda gap: gap.sample):
+        if start < gap.sample < stop:
+            if not gap.seconds:
+                return gap.sample, False
+            stop = max(gap.sample, stop - round(gap.seconds * rate_hz))
+    return stop, True
 
 
 def _names(event: Event) -> list[str]:
     """What a rule may call the event, most exact first: `Stimulus/S 11` is also `S 11` and `11`."""
-    text = re.sub(r"^mk\d+=", "", _plain(event.text))  # Recorder's LSL bridge counts its markers
+    text = re.sub(r"^mk\d+=", "", plain_code(event.text))  # Recorder's LSL bridge counts its markers
     description = text.split("/", 1)[-1]
     stimulus = re.fullmatch(r"s0*(\d+)", description)
-    return [text, description, *(stimulus.groups() if stimulus else ()), _plain(event.code)]
+    return [text, description, *(stimulus.groups() if stimulus else ()), plain_code(event.code)]

@@ -35,7 +35,7 @@ def render_report(result: Result, record: SessionRecord | None, language: str, s
     scores = result.scores if result.outcome in (*VERDICTS, "demo") else {}
     summary = summarise(result, record, words)
     return (
-        environment("rt.report")
+        html_environment("rt.report")
         .get_template("school.html")
         .render(
             t=words,
@@ -55,7 +55,7 @@ def render_report(result: Result, record: SessionRecord | None, language: str, s
 
 
 @cache
-def environment(package: str) -> jinja2.Environment:
+def html_environment(package: str) -> jinja2.Environment:
     """For the package's templates. Whatever is put into one is escaped."""
     return jinja2.Environment(
         loader=jinja2.PackageLoader(package),

@@ -5,7 +5,6 @@ import signal
 import threading
 from collections.abc import Callable
 from contextlib import ExitStack
-from dataclasses import replace
 
 from rt.acquisition.amplifier import Amplifier
 from rt.acquisition.streams import connect

@@ -1,11 +1,17 @@
 """Settings for reading other programs' recordings."""
 
+import re
 from typing import Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
 from rt.channels import electrode_of
 from stimulus.support.toml_files import Section
+
+
+def plain_code(code: str) -> str:
+    """A trigger code without case, spaces, or the `.0` that MATLAB leaves on a number."""
+    return re.sub(r"^(\d+)\.0$", r"\1", "".join(code.lower().split()))
 
 
 class MarkerRule(Section):
@@ -23,7 +29,7 @@ class MarkerRule(Section):
 
     @model_validator(mode="after")
     def _ends_on_another_code(self) -> Self:
-        if self.start == self.end:
+        if self.end and plain_code(self.start) == plain_code(self.end):
             raise ValueError("give a block different codes for its start and its end")
         return self
 
@@ -38,7 +44,7 @@ class ReadingSettings(Section):
     @field_validator("markers")
     @classmethod
     def _one_rule_a_code(cls, rules: tuple[MarkerRule, ...]) -> tuple[MarkerRule, ...]:
-        codes = ["".join(rule.start.lower().split()) for rule in rules]
+        codes = [plain_code(rule.start) for rule in rules]
         if twice := [rule.start for rule, code in zip(rules, codes, strict=True) if codes.count(code) > 1]:
             raise ValueError(f"the code '{twice[0]}' starts two blocks. Keep one rule for it")
         return rules

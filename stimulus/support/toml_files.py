@@ -2,23 +2,41 @@
 
 import codecs
 import difflib
+import re
 import tomllib
 import typing
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, ValidationError, ValidatorFunctionWrapHandler, field_validator
 
 from stimulus.support.errors import InputError
 
 MAX_TOML_BYTES = 1_000_000
+
+_STRING_OR_ODD_SPACE = re.compile(r"""("(?:\\.|[^"\\])*"|'[^']*')|[\xa0\u2000-\u200b\u202f\u3000\ufeff]""")
+_REMEDIES = (
+    (r"^Cannot (overwrite|declare)", "Give each key and each [table] once."),
+    (r'"[^"]*\\', "Write a Windows path in single quotes, or with forward slashes."),
+    (r"=\s*[+-]?\d+,\d", "Write numbers with a decimal point, and without a separator of thousands."),
+    (r"=\s*(True|False|TRUE|FALSE)\b", "Write true and false in lower case."),
+    (r"", "Write key = value, with text in straight quotes, and close every bracket."),
+)
 
 
 class Section(BaseModel):
     """An immutable table of settings in which an unknown key is an error."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    @field_validator("*", mode="wrap")
+    @classmethod
+    def _true_is_not_one(cls, given: object, parse: ValidatorFunctionWrapHandler) -> object:
+        value = parse(given)
+        if isinstance(given, bool) and not isinstance(value, bool):
+            raise ValueError("give a number")
+        return value
 
 
 SectionT = TypeVar("SectionT", bound=BaseModel)
@@ -47,12 +65,17 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the file's name and folder.") from error
     if len(content) > MAX_TOML_BYTES:
         raise InputError(f"{path} is over 1 MB, too large for a TOML file of Lexiwave's. Check the file's name.")
+    lines = re.split(r"\r*\n|\r", decode_text(content).rstrip("\0\x1a"))
+    # Text pasted from a web page brings spaces that TOML does not know, and joined files bring byte-order marks.
+    lines = [_STRING_OR_ODD_SPACE.sub(lambda match: match[1] or " ", line) for line in lines]
     try:
-        return tomllib.loads("\n".join(decode_text(content).splitlines()))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(
-            f"{path} is not valid TOML: {error}. Write text in straight quotes, and numbers with a decimal point."
-        ) from error
+        return tomllib.loads("\n".join(lines))
+    except (ValueError, RecursionError) as error:
+        place = re.search(r"at line (\d+)", str(error))
+        line = lines[int(place[1]) - 1] if place else lines[-1]
+        remedy = next(remedy for pattern, remedy in _REMEDIES if re.search(pattern, f"{error}\n{line}"))
+        shown = f" The line is: {line.strip()[:80]!r}." if line.strip() else ""
+        raise InputError(f"{path} is not valid TOML: {error}.{shown} {remedy}") from error
 
 
 def validate(schema: type[SectionT], values: Mapping[str, Any], source: object) -> SectionT:

@@ -103,7 +103,7 @@ def test_a_halt_silences_within_200_ms_and_no_level_passes_the_cap(server, playe
     assert any(0 < silent_after_s() < 0.2 for _ in range(10))
 
 
-def test_the_volume_can_turn_a_calibrated_sound_down_but_not_up(server, player, home):
+def test_the_volume_can_turn_a_calibrated_sound_down_but_not_up_and_muting_ends_the_block(server, player, home):
     def heard_dbfs(volume_db):
         server.set_volume(volume_db)
         wait_for(lambda: player.info.volume_db == volume_db)
@@ -119,7 +119,9 @@ def test_the_volume_can_turn_a_calibrated_sound_down_but_not_up(server, player, 
         assert heard_dbfs(0) == (pytest.approx(-55, abs=0.5), 65, [])
         assert heard_dbfs(-26) == (pytest.approx(-61, abs=0.5), 59, ["sound.turned_down"])
     server.pactl("set-sink-mute", "headphones", "1")
-    wait_for(lambda: player.info.warnings[0].key == "sound.muted")
+    offset, lost = until(player, "lost")[-2:]
+    assert (offset.text, lost.text) == ("audio lost", "the device was muted")
+    assert player.info.warnings[0].key == "sound.muted"
     with pytest.raises(LexiwaveError, match="is muted"):
         Player(SOUND, None, None).start()
 

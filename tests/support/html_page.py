@@ -1,9 +1,11 @@
 """Reading a report back: its text as a browser shows it, and its pages as Chromium prints them."""
 
+import base64
 import re
 import shutil
 import subprocess
 from html.parser import HTMLParser
+from xml.etree import ElementTree
 
 import pytest
 
@@ -23,6 +25,11 @@ class HtmlPage(HTMLParser):
 
     def handle_data(self, data):
         self.text += "" if self.cdata_elem else data
+
+
+def drawing(uri):
+    """The SVG in an image's address."""
+    return ElementTree.fromstring(base64.b64decode(uri.removeprefix("data:image/svg+xml;base64,")))
 
 
 def printed_pages(html, folder):

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QProgressBar, QStackedWidget, QWidget
 from rt.engine.result import Result
 from rt.monitor.background import Job
 from rt.monitor.language import Text, explain, words
+from rt.monitor.panels.quality import QualityMap
 from rt.monitor.widgets import Button, Label, Note, Notes, Picture, Tone, column, frame, row, scrolled
 from rt.recording.session_file import SessionRecord
 from rt.report.again import report_again
@@ -49,6 +50,8 @@ class ResultPage(QWidget):
         self.headline, self._next = Label(role="title", wrap=True), Label(role="strong", wrap=True)
         self._explanation, self._meaning = Label(role="lead", wrap=True), Label(wrap=True)
         self._quality, self._reasons, self._warnings = Label(wrap=True), Notes(), Notes()
+        self._map = QualityMap()
+        self._map.setMinimumHeight(260)
         self.reveal = Button(Message("window.show_result"), lambda: self.show_result(True), large=True)
         self.conceal = Button(Message("window.hide_result"), lambda: self.show_result(False), large=True)
         self.report = Button(Message("window.open_report"), self._open_report, large=True)
@@ -69,7 +72,12 @@ class ResultPage(QWidget):
         parts = (self._demo, heading, self._explanation, self._reasons, self._next, self._meaning, None, caution)
         outcome = frame("card", column(scrolled(column(*parts, gap=16, margins=inside))))
         signal = column(
-            Label(Message("report.quality"), "heading"), self._quality, self._warnings, None, gap=14, margins=inside
+            Label(Message("report.quality"), "heading"),
+            self._quality,
+            self._warnings,
+            (self._map, 1),
+            gap=14,
+            margins=inside,
         )
         self._faces.addWidget(frame("open", row((outcome, 3), (frame("card", column(scrolled(signal))), 2), gap=16)))
         buttons = row(
@@ -121,6 +129,8 @@ class ResultPage(QWidget):
         self._next.put(summary.next_step)
         self._meaning.put("\n\n".join(summary.meaning))
         self._quality.put("\n\n".join(summary.quality))
+        self._map.setVisible(bool(self._result.blocks))
+        self._map.put(self._result.channels, dict.fromkeys(self._result.bad_channels, "lasting"))
         self._reasons.put([(reason, "warning") for reason in summary.reasons])
         self._warnings.put([(warning, "info") for warning in summary.warnings])
 

@@ -10,7 +10,7 @@ from rt.monitor.language import Text, say, words
 from rt.monitor.panels.board import Board
 from rt.monitor.panels.quality import QualityMap
 from rt.monitor.panels.spectrum import describe_response
-from rt.monitor.progress import Progress
+from rt.monitor.progress import Progress, lacks_eeg, lacks_sound
 from rt.monitor.timeline import Timeline
 from rt.monitor.widgets import Button, Label, Line, Note, Notes, Picture, Tone, column, frame, row, scrolled, shortcut
 from rt.report.words import clock
@@ -26,7 +26,8 @@ def _activity(protocol: Protocol, step: int, paused: bool) -> str:
 
 def _prompt(protocol: Protocol, step: int, status: CaptureStatus) -> Message:
     if status.phase == "paused":
-        return Message("window.prompt_alarm" if status.alarms else "window.prompt_paused")
+        waiting = lacks_eeg(status.alarms) or lacks_sound(status.alarms)
+        return Message("window.prompt_alarm" if waiting else "window.prompt_paused")
     if protocol.blocks[step].rate_hz:
         return Message("window.prompt_listen")
     return Message("window.prompt_rest" if step else "window.prompt_blink")
@@ -41,6 +42,7 @@ class RunPage(QWidget):
         self.prompt = Note("lead")
         self._activity, self._hint, self._hint_icon = Label(role="heading"), Line(), Picture("info", 18)
         self._big_clock, self._small_clock = Label(role="giant", centred=True), Label(role="title", centred=True)
+        self._left = Label(role="soft", centred=True)
         self._small_clock.setMinimumWidth(76)
         self.usable, self._response = Label(role="lead", centred=True), Label(role="soft", wrap=True, centred=True)
         self.simple = Button(Message("window.simple_view"), partial(self.show_detail, False), "quiet")
@@ -60,8 +62,7 @@ class RunPage(QWidget):
         self.show_detail(False)
 
     def _arrange(self) -> None:
-        left = Label(Message("window.time_left"), "soft", centred=True)
-        now = column(None, self._big_clock, left, 20, self.usable, self._response, None, self.prompt, gap=4)
+        now = column(None, self._big_clock, self._left, 20, self.usable, self._response, None, self.prompt, gap=4)
         now.setContentsMargins(24, 12, 24, 22)
         cap = row((self.map, 1), (scrolled(column(self.notes, None)), 1), gap=14, margins=(16, 16, 16, 16))
         self._views.addWidget(frame("simple", row((frame("card", now), 2), (frame("card", cap), 3), gap=12)))
@@ -98,8 +99,10 @@ class RunPage(QWidget):
         step, paused = min(status.step, len(protocol.blocks) - 1), status.phase == "paused"
         self._activity.put(partial(_activity, protocol, step, paused))
         self.pause.put(Message("window.resume" if resumable else "window.pause"), "play" if resumable else "pause")
-        for label in (self._big_clock, self._small_clock):
-            label.put(clock(status.remaining_s))
+        left = clock(status.remaining_s)
+        self._small_clock.put(left)
+        self._big_clock.put(Message("window.paused") if paused else left)
+        self._left.put(Message("window.time_left_paused", {"time": left}) if paused else Message("window.time_left"))
         usable = [progress.usable_s(index) for index in range(len(protocol.blocks))]
         self.timeline.put(protocol, step, status.step_elapsed_s, usable)
         blocks = progress.blocks_of(step)
@@ -107,11 +110,12 @@ class RunPage(QWidget):
         self.usable.put(Message("window.usable_now", {**values}) if blocks else Message("window.usable_later"))
         self._response.put(partial(describe_response, blocks[-1]) if blocks else "")
         prompt = _prompt(protocol, step, status)
-        self.prompt.put(prompt, "info")
+        prompt_tone: Tone = "warning" if paused else "info"
+        self.prompt.put(prompt, prompt_tone)
         self.map.put(electrodes, progress.faults)
         self.notes.put(notes)
         if self.detailed.isChecked():
             warnings = [note for note in notes if note[1] == "warning"]
-            text, tone = warnings[0] if warnings and prompt.key == "window.prompt_listen" else (prompt, "info")
+            text, tone = warnings[0] if warnings and prompt.key == "window.prompt_listen" else (prompt, prompt_tone)
             self._hint.put(text)
             self._hint_icon.put(tone)

@@ -44,6 +44,7 @@ class Panel(QFrame):
         self._stack.addWidget(self._waiting)
         self._stack.addWidget(self._content)
         top = row((Line(title, "panel"), 1), self.selector, self.enlarge, gap=4)
+        top.addStrut(20)
         self.setLayout(column(top, (self._stack, 1), gap=2, margins=(10, 5, 8, 5)))
         self.wait(Message("window.waiting"))
 

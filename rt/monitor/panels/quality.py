@@ -41,18 +41,18 @@ class QualityMap(Canvas):
         for side, key in ((-1, "window.left"), (1, "window.right")):
             corner = head.centre + QPointF(side * 0.88, -0.86) * head.radius
             write(painter, around(corner, 20), say(key), size=12)
-        size = head.radius * min(0.095, 0.53 / np.sqrt(max(len(self._electrodes), 1)))
+        size = head.radius * min(0.088, 0.5 / np.sqrt(max(len(self._electrodes), 1)))
         for name, place in zip(self._electrodes, head.places, strict=True):
             ink = _draw_mark(painter, around(place, size), self.state(name))
             if size >= 8:
-                write(painter, around(place, size), name, size=round(0.68 * size), colour=ink, bold=ink == "white")
+                write(painter, around(place, size), name, size=round(0.7 * size), colour=ink, bold=ink == "white")
         states = [state for state in _KEY if state != "missing" or "missing" in (self._faults or {}).values()]
         painter.setFont(theme.font(12))
         widths = [painter.fontMetrics().horizontalAdvance(say(_KEY[state])) + 38 for state in states]
-        left = area.center().x() - sum(widths) / 2 + 10
+        left, top = area.center().x() - sum(widths) / 2 + 10, min(area.bottom() - 16, head.box.bottom() + 24)
         for state, width in zip(states, widths, strict=True):
-            _draw_mark(painter, QRectF(left, area.bottom() - 16, 13, 13), state)
-            write(painter, QRectF(left + 19, area.bottom() - 16, width, 13), say(_KEY[state]), LEFT, 12)
+            _draw_mark(painter, QRectF(left, top, 13, 13), state)
+            write(painter, QRectF(left + 19, top, width, 13), say(_KEY[state]), LEFT, 12)
             left += width
 
 

@@ -9,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from rt.channels import derivation
 from rt.recording.formats.exported import KEY, OWN_FINDING, Provenance, is_marker, markers_from
 from rt.recording.formats.source import Event, Source, check_size
 from stimulus.support.errors import InputError
@@ -29,11 +30,18 @@ def with_side_files(source: Source) -> Source:
     placed = re.fullmatch(r"(?:.*\b(?:on|at) )?(\w+)\.?", str(side.get("EEGReference", "")).strip())
     reference = provenance.reference or (placed[1] if placed else "") or source.reference
     source = replace(source, reference=reference, session=provenance.session)
+    stated_hz = side.get("SamplingFrequency")
+    if isinstance(stated_hz, int | float) and not math.isclose(stated_hz, source.rate_hz, rel_tol=1e-3):
+        source = _noted(source, f"Its eeg.json gives {stated_hz:g} Hz. The file's own {source.rate_hz:g} Hz was used.")
     if channels := _side_files(source.path, "channels.tsv"):
         source = _with_channels(source, channels[-1])
     if events := _side_files(source.path, "events.tsv"):
         source = _with_events(source, events[-1])
     return source
+
+
+def _noted(source: Source, note: str) -> Source:
+    return replace(source, notes=(*source.notes, note))
 
 
 def _side_files(recording: Path, ending: str) -> list[Path]:
@@ -67,7 +75,7 @@ def _read_json(path: Path) -> dict[str, Any]:
 def _read_rows(path: Path, required: str) -> list[dict[str, str]]:
     """Each row's cells by column, without the empty ones, and without the apostrophe that guards against formulas."""
     try:
-        lines = list(csv.reader(io.StringIO(_read_text(path), newline=""), delimiter="\t"))
+        lines = list(csv.reader(io.StringIO(_read_text(path), newline=""), delimiter="\t", strict=True))
     except csv.Error as error:
         raise InputError(f"{path.name} is not a valid table: {error}. Correct it.") from error
     header = [name.strip() for name in lines[0]] if lines else []
@@ -86,22 +94,24 @@ def unguarded(cell: str) -> str:
 
 
 def _with_channels(source: Source, path: Path) -> Source:
-    rows = {row["name"]: row for row in _read_rows(path, "name")}
-    if not rows.keys() & set(source.labels):
+    def key(label: str) -> str:
+        return derivation(label)[0] or label.lower()
+
+    listed = _read_rows(path, "name")
+    by_name, by_key = {row["name"]: row for row in listed}, {key(row["name"]): row for row in listed}
+    rows = [by_name.get(label) or by_key.get(key(label), {}) for label in source.labels]
+    if not any(rows):
         raise InputError(f"{path.name} names none of its channels. Give both files the same channel names.")
+    if unlisted := [label for label, row in zip(source.labels, rows, strict=True) if not row]:
+        source = _noted(source, f"Its channels.tsv gives no type or status for {', '.join(unlisted)}.")
     own_types = source.types or [""] * len(source.labels)
-    types = [
-        own if own == "other" else rows.get(label, {}).get("type", own)
-        for label, own in zip(source.labels, own_types, strict=True)
-    ]
+    types = [own if own == "other" else row.get("type", own) for row, own in zip(rows, own_types, strict=True)]
     bad = {
-        name
-        for name, row in rows.items()
+        label
+        for label, row in zip(source.labels, rows, strict=True)
         if row.get("status", "").lower() == "bad" and not row.get("status_description", "").startswith(OWN_FINDING)
     }
-    units = [
-        unit or rows.get(label, {}).get("units", "") for label, unit in zip(source.labels, source.units, strict=True)
-    ]
+    units = [unit or row.get("units", "") for row, unit in zip(rows, source.units, strict=True)]
     return replace(source, types=tuple(types), units=tuple(units), bad=source.bad | bad)
 
 
@@ -116,6 +126,8 @@ def _with_events(source: Source, path: Path) -> Source:
             events.append(Event(sample, row.get("trial_type", code), _seconds(row.get("duration", "0"), path), code))
     if not events and not own:
         return source
+    if events and source.markers and source.format in ("EDF", "BDF"):
+        source = _noted(source, "It has pauses, and the times in its events.tsv were taken not to count them.")
     # The table need not list the recording's own cuts, which must not be lost.
     cuts = [event for event in source.events if event.is_break]
     return replace(source, events=(*events, *cuts), markers=markers_from(own) or source.markers)
@@ -123,7 +135,7 @@ def _with_events(source: Source, path: Path) -> Source:
 
 def _seconds(text: str, path: Path) -> float:
     try:
-        if math.isfinite(seconds := float(text.replace(",", "."))):
+        if abs(seconds := float(text.replace(",", "."))) < 1e12:
             return seconds
     except ValueError:
         pass

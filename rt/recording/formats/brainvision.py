@@ -39,6 +39,9 @@ def read_brainvision(path: Path) -> Source:
     labels, resolutions, units = zip(
         *(_channel(sections.get("channel infos", {}), number) for number in range(1, n_channels + 1)), strict=True
     )
+    if f"ch{n_channels + 1}" in sections["channel infos"]:
+        # With the wrong count, every channel would get its neighbours' samples in turn.
+        raise InputError(f"Its header lists more channels than its NumberOfChannels, {n_channels}. Restore the header.")
 
     notes: list[str] = []
     data_file = _companion(path, common.get("datafile", ""), (".eeg", ".dat", ".seg"), notes)

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from rt.channels import electrode_of
+from rt.channels import derivation, kind_in
 from rt.recording.formats.source import MAX_CHANNELS, Event, Source, check_limits, read_values, tidy_rate
 from rt.signals import Marker
 from stimulus.support.errors import InputError
@@ -30,7 +30,7 @@ _FIELD_WIDTHS = {
     "samples per record": 8,
 }
 _ANNOTATION_LABELS = ("EDF Annotations", "BDF Annotations")
-_ANNOTATION = re.compile(rb"([+-]\d+(?:\.\d*)?)(?:\x15(\d+(?:\.\d*)?))?\x14([^\x00]*)")
+_ANNOTATION = re.compile(rb"([+-]\d{1,12}(?:\.\d*)?)(?:\x15(\d{1,12}(?:\.\d*)?))?\x14([^\x00]*)")
 
 
 @dataclass(frozen=True)
@@ -80,9 +80,11 @@ def read_edf(path: Path) -> Source:
         raise InputError("Its header is damaged: a data record has no length. Export the recording again.")
 
     records = _Records(path, 256 * (len(labels) + 1), 3 if bdf else 2, counts)
+    if _number(_text(head[184:192]), "header's length") != records.offset:
+        raise InputError("Its header is damaged: its length does not fit its signals. Export the recording again.")
     n_records, notes = _count_records(records, int(_number(_text(head[236:244]), "number of records")))
-    electrodes = [index for index in signals if electrode_of(labels[index])]
-    per_record = Counter(counts[electrodes or signals].tolist()).most_common(1)[0][0]
+    electrodes = [index for index in signals if derivation(labels[index])[0]] or signals
+    per_record = Counter(counts[electrodes].tolist()).most_common(1)[0][0]
     rate_hz = tidy_rate(per_record / record_s)
     check_limits(len(signals), rate_hz, n_records * per_record)
 
@@ -90,6 +92,8 @@ def read_edf(path: Path) -> Source:
     usable = (counts[signals] == per_record) & (gain != 0)
     if left_out := [labels[index] for index, ok in zip(signals, usable, strict=True) if not ok and index in electrodes]:
         notes.append(f"Left out, for another sampling rate or no valid scale: {', '.join(left_out)}.")
+    if faster := [labels[i] for i in signals if counts[i] > per_record and kind_in(labels[i]) == "trigger"]:
+        notes.append(f"{', '.join(faster)} is read at the EEG's rate, which is lower, so a short pulse may be missed.")
     # BioSemi keeps triggers in the low 16 bits of this channel, and the amplifier's state above them.
     status = [row for row, index in enumerate(signals) if bdf and labels[index] == "Status"]
     gain[status], base[status] = 1, 0
@@ -179,7 +183,10 @@ def _read_annotations(
                 found += [
                     (float(onset), float(duration or 0), decode_text(word)) for word in words.split(b"\x14") if word
                 ]
-    if not discontinuous:
+    # Some writers call a file with pauses continuous. Others round its records' times, or leave them all at 0.
+    late_s = np.diff(starts_s) - record_s
+    paused = (np.abs(late_s[late_s < 1]) <= 0.5 / rate_hz).all() and np.isfinite(starts_s).all() and (late_s >= 1).any()
+    if not discontinuous and not paused:
         starts_s = np.nan_to_num(starts_s[0]) + record_s * np.arange(n_records)
     elif np.isnan(starts_s).any():
         raise InputError("It is discontinuous (EDF+D), but does not give each record's time. Export it again.")
@@ -189,11 +196,15 @@ def _read_annotations(
         Marker(int(record + 1) * per_record, "gap", seconds=max(float(lost_s[record]), 0.0))
         for record in np.flatnonzero(np.abs(lost_s) > 0.5 / rate_hz)
     ]
-    events = []
-    for onset_s, duration_s, word in found:
-        record = max(int(np.searchsorted(starts_s, onset_s, "right")) - 1, 0)
-        within = round((onset_s - starts_s[record]) * rate_hz)
-        # An event inside a gap belongs to the first sample after it.
-        sample = record * per_record + (within if record == n_records - 1 else min(within, per_record))
-        events.append(Event(sample, word, duration_s))
+
+    def sample_at(time_s: float) -> int:
+        record = max(int(np.searchsorted(starts_s, time_s, "right")) - 1, 0)
+        within = round((time_s - starts_s[record]) * rate_hz)
+        # A moment inside a gap belongs to the first sample after it.
+        return record * per_record + (within if record == n_records - 1 else min(within, per_record))
+
+    events = [
+        Event(sample_at(onset_s), word, (sample_at(onset_s + duration_s) - sample_at(onset_s)) / rate_hz)
+        for onset_s, duration_s, word in found
+    ]
     return tuple(events), tuple(gaps)

@@ -56,7 +56,7 @@ def marker_rows(recording: Recording) -> list[Row]:
     for order, marker in reversed(list(enumerate(recording.markers))):
         fields = {"marker": marker.kind, "order": order} | {name: getattr(marker, name) for name in FIELDS[2:]}
         if marker.kind == "note":
-            rows.append(Row(marker.sample, 0, marker.text or "note", {}))
+            rows.append(Row(marker.sample, round(marker.seconds * recording.layout.rate_hz), marker.text or "note", {}))
         elif marker.kind == "onset":
             name = "rest" if marker.rate_hz == REST_HZ else f"sound/{marker.rate_hz:g}Hz"
             rows.append(Row(marker.sample, max(block_end - marker.sample, 0), name, fields))

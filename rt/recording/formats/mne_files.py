@@ -1,7 +1,9 @@
 """MNE's `Raw`, and the formats that MNE reads for Lexiwave: FIF and EEGLAB."""
 
+import gzip
 import json
 import math
+import struct
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -10,6 +12,7 @@ import numpy as np
 
 from rt.recording.formats.exported import KEY, Provenance, is_marker, markers_from
 from rt.recording.formats.source import Event, Source, check_size, tidy_rate
+from rt.signals import Marker
 from stimulus.support.errors import InputError
 from stimulus.support.toml_files import validate
 
@@ -24,10 +27,28 @@ def read_fif(path: Path) -> Source:
     import mne
 
     try:
+        is_whole = _follow_tags(path)
         raw = mne.io.read_raw_fif(path, verbose="critical")
     except Exception as error:  # MNE raises many kinds for a damaged file
         raise InputError(f"It is damaged, or holds no continuous recording ({error}). Give a raw FIF file.") from error
-    return source_from_raw(raw, path, "FIF")
+    notes = () if is_whole else ("The file is cut off. The samples before the cut were read.",)
+    return replace(source_from_raw(raw, path, "FIF"), notes=notes)
+
+
+def _follow_tags(path: Path) -> bool:
+    """Whether the chain of a FIF file's tags has its end. MNE follows a damaged one in a circle for ever."""
+    place, seen = 0, set()
+    with gzip.open(path) if path.suffix.lower() == ".gz" else path.open("rb") as file:
+        while place not in seen:
+            seen.add(place)
+            file.seek(place)
+            if len(head := file.read(16)) < 16:
+                return False
+            size, following = struct.unpack(">8xii", head)
+            if following < 0:
+                return True
+            place = following or place + 16 + size
+    raise ValueError("its tags run in a circle")
 
 
 def read_eeglab(path: Path) -> Source:
@@ -46,7 +67,9 @@ def read_eeglab(path: Path) -> Source:
     # EEGLAB stores microvolts, and MNE takes every channel for EEG, a trigger channel too.
     source = source_from_raw(raw, path, "EEGLAB")
     units = tuple("µV" if unit else "" for unit in source.units)
-    return replace(source, units=units, read=lambda start, stop: source.read(start, stop) * 1e6)
+    # A boundary's length is that of the data that were cut out.
+    gaps = tuple(Marker(event.sample, "gap", seconds=event.duration_s) for event in source.events if event.is_break)
+    return replace(source, units=units, markers=gaps, read=lambda start, stop: source.read(start, stop) * 1e6)
 
 
 def source_from_raw(raw: "BaseRaw", path: Path, format_name: str) -> Source:

@@ -27,6 +27,7 @@ class Event:
     sample: int
     text: str
     duration_s: float = 0.0
+    """Of recorded signal: time lost in a gap does not count."""
     code: str = ""
     """A second name for the event, where the format has two."""
 

@@ -82,19 +82,32 @@ def _lasting_delays(stamps: np.ndarray, period_s: float, window: int) -> list[in
     # The lower quartile still measures jitter, and not gaps, where most windows have a gap.
     wander = np.abs(np.diff(least_ahead[:-window:window]))
     threshold = max(0.75 * period_s, _OVER_JITTER * 2 * np.quantile(wander, 0.25) if len(wander) > 2 else 0.05)
+    jitter_s = float(np.quantile(delay - least_ahead, 0.95))
+    threshold = max(threshold, jitter_s / 20)
     steps = np.diff(least_ahead)
-    return [
-        int(index)
-        for index in np.flatnonzero(steps > threshold) + 1
-        # One early stamp makes a step too, but does not move the median; and the last samples may be merely late.
-        if np.median(delay[index : index + window]) - np.median(delay[max(index - window, 0) : index]) > threshold / 2
-        and (index < len(stamps) - window // 2 or steps[index - 1] > _WINDOW_S / 2)
-    ]
+    cuts: list[int] = []
+    for index in reversed((np.flatnonzero(steps > threshold) + 1).tolist()):
+        end = min(cuts[-1] if cuts else len(stamps), index + window)
+        # One early stamp makes a step too, but does not move the median.
+        shift = np.median(delay[index:end]) - np.median(delay[max(index - window, 0) : index])
+        # The last samples before a gap or the end may be merely late, with no time left to catch up.
+        beyond_doubt = _OVER_JITTER * jitter_s if cuts else _WINDOW_S / 2
+        if shift > threshold / 2 and (end - index > window // 2 or steps[index - 1] > beyond_doubt):
+            cuts.append(index)
+    return cuts[::-1]
 
 
 def _line(stamps: np.ndarray, period_s: float, window: int) -> tuple[float, float]:
-    """The time of a run's first sample, and its sampling period. A short run cannot tell its own period."""
-    index = np.arange(len(stamps))
-    if len(stamps) >= 5 * window and (slope := np.polyfit(index, stamps - stamps[0], 1)[0]) > 0:
-        period_s = float(slope)
-    return float(np.median(stamps - index * period_s)), period_s
+    """The time of a run's first sample, and its sampling period. A short run cannot tell its own period.
+
+    A stamp is taken after its sample, at times long after, so the line goes through the least late of each window.
+    """
+    delay = stamps - np.arange(len(stamps)) * period_s
+    count = max(len(stamps) // window, 1)
+    parts = np.array_split(np.arange(len(stamps)), count)
+    least = np.array([part[delay[part].argmin()] for part in parts])
+    if count >= 5:
+        early, late = least[: count // 2], least[-(count // 2) :]
+        slope = float(np.median((stamps[late] - stamps[early]) / (late - early)))
+        period_s = slope if slope > 0 else period_s
+    return float(np.median(stamps[least] - least * period_s)), period_s

@@ -149,7 +149,7 @@ def _events(stream: _Stream, timeline: Timeline) -> Iterator[Event]:
         return
     previous = None
     for time_s, values in zip(stream["time_stamps"], stream["time_series"], strict=True):
-        texts = [f"{value:g}" if one_code else value.strip() for value in values]
+        texts = [f"{value:.15g}" if one_code else value.strip() for value in values]
         # A stream with a sampling rate repeats its level, which is 0 or less between markers.
         is_level = one_code and _rate(stream) > 0 and (texts == previous or values[0] <= 0)
         if np.isfinite(time_s) and not is_level:

@@ -1,3 +1,5 @@
+from importlib import import_module
+
 import mne
 import numpy as np
 import pytest
@@ -9,7 +11,11 @@ from rt.emulator.head import RADIUS_M, Head, potentials, sphere_model
 CHANNELS = load_montage("actichamp32")
 
 
-def test_potentials_are_those_of_mnes_forward_solution():
+def test_potentials_are_those_of_mnes_forward_solution(monkeypatch):
+    # As plain Python, since compiling MNE's kernels takes far longer than running them on 30 dipoles.
+    module = import_module("mne.forward._compute_forward")
+    for name, function in list(vars(module).items()):
+        monkeypatch.setattr(module, name, getattr(function, "py_func", function))
     rng = np.random.default_rng(0)
     directions = rng.standard_normal((30, 3))
     directions /= np.linalg.norm(directions, axis=1, keepdims=True)

@@ -1,0 +1,174 @@
+"""The numbers behind the figures, as rows of TSV files."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import asdict
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from offline.report.drawing import mean_of_known
+from offline.report.synchrony import ranking
+from offline.study import MicrostateStudy, PacStudy, Study, SynchronyStudy
+from offline.tsv import write_tsv
+
+FOLDER = "tables"
+Row = dict[str, Any]
+
+
+def write_tables(study: Study, folder: Path) -> None:
+    """Write the tables that have rows. Every row names its origin."""
+    for name, rows in _tables(study).items():
+        if first := next(rows, None):
+            (folder / FOLDER).mkdir(mode=0o700, exist_ok=True)
+            cells = ([*map(_cell, row.values()), study.evaluation.origin] for row in chain([first], rows))
+            write_tsv(folder / FOLDER / f"{name}.tsv", [*first, "origin"], cells)
+
+
+def _tables(study: Study) -> dict[str, Iterator[Row]]:
+    pac = [(rate.rate_hz, rate.pac) for rate in study.rates if rate.pac]
+    synchrony = [(rate.rate_hz, rate.synchrony) for rate in study.rates if rate.synchrony]
+    latent = [(rate.rate_hz, rate.latent) for rate in study.rates if rate.latent is not None]
+    microstates = [(rate.rate_hz, band) for rate in study.rates for band in rate.microstates]
+
+    def by_rate(rows: Callable[[Study, Any], Iterator[Row]], parts: list[tuple[float, Any]]) -> Iterator[Row]:
+        return ({"rate_hz": rate_hz} | row for rate_hz, part in parts for row in rows(study, part))
+
+    return {
+        "children": _traits(study),
+        "predictive_values": _predictive_values(study),
+        "roc": _roc(study),
+        "calibration": _calibration(study),
+        "pac_electrodes": by_rate(_pac_electrodes, pac),
+        "pac_over_time": by_rate(_pac_over_time, pac),
+        "band_graph_edges": by_rate(_edges, pac),
+        "band_graph_metrics": by_rate(_graph_metrics, pac),
+        "quantisation_errors": by_rate(_errors, synchrony),
+        "band_ranking": by_rate(_ranking, synchrony),
+        "som_units": by_rate(_units, synchrony),
+        "connections": by_rate(_connections, synchrony),
+        "latent_space": by_rate(_latent, latent),
+        "latent_correlations": (asdict(one) | {"coordinate": one.coordinate + 1} for one in study.correlations),
+        "microstates": by_rate(_states, microstates),
+        "microstate_transitions": by_rate(_transitions, microstates),
+        "microstate_differences": by_rate(_state_differences, microstates),
+        "microstate_shuffles": by_rate(_shuffles, microstates),
+    }
+
+
+def _cell(value: Any) -> Any:
+    return float(f"{value:.6g}") if isinstance(value, float | np.floating) else value
+
+
+def _groups(study: Study) -> tuple[str, str]:
+    return study.evaluation.negative, study.evaluation.positive
+
+
+def _children(study: Study) -> list[Row]:
+    members = zip(study.codes, study.labels, strict=True)
+    return [{"participant_id": code, "group": _groups(study)[int(label)]} for code, label in members]
+
+
+def _traits(study: Study) -> Iterator[Row]:
+    for row, child, usable_s in zip(_children(study), study.children, study.usable_s, strict=True):
+        yield row | {"age": child.age, "sex": child.sex, "site": child.site, "usable_s": usable_s}
+
+
+def _predictive_values(study: Study) -> Iterator[Row]:
+    evaluation = study.evaluation
+    for model, figures in evaluation.models.items():
+        values = {"prevalence": evaluation.prevalence, "ppv": figures.ppv, "npv": figures.npv, "brier": figures.brier}
+        yield {"model": model} | values | {"weight": evaluation.weights.get(model)}
+
+
+def _roc(study: Study) -> Iterator[Row]:
+    for model, roc in study.roc.items():
+        for false_rate, true_rate in zip(roc.false_positive_rate, roc.true_positive_rate, strict=True):
+            yield {"model": model, "false_positive_rate": false_rate, "true_positive_rate": true_rate}
+
+
+def _calibration(study: Study) -> Iterator[Row]:
+    for model, figures in study.evaluation.models.items():
+        yield from ({"model": model} | one.model_dump() for one in figures.calibration)
+
+
+def _pac_electrodes(study: Study, pac: PacStudy) -> Iterator[Row]:
+    mi = mean_of_known(pac.mi, axis=1)
+    for (pair, channel), q in np.ndenumerate(pac.mi_q):
+        yield {
+            "pair": pac.pairs[pair],
+            "channel": study.channels[channel],
+            "mi_negative": mi[0, pair, channel],
+            "mi_positive": mi[1, pair, channel],
+            "z_negative": pac.z[0, pair, channel],
+            "z_positive": pac.z[1, pair, channel],
+            "q": q,
+        }
+
+
+def _pac_over_time(study: Study, pac: PacStudy) -> Iterator[Row]:
+    for (group, segment, pair, channel), mi in np.ndenumerate(pac.mi):
+        when = {"group": _groups(study)[group], "time_s": pac.times_s[segment]}
+        yield when | {"pair": pac.pairs[pair], "channel": study.channels[channel], "mi": mi}
+
+
+def _edges(study: Study, pac: PacStudy) -> Iterator[Row]:
+    for (group, pair), share in np.ndenumerate(pac.edges):
+        yield {"group": _groups(study)[group], "pair": pac.pairs[pair], "share_of_windows": share}
+
+
+def _graph_metrics(study: Study, pac: PacStudy) -> Iterator[Row]:
+    for (group, segment, metric), mean in np.ndenumerate(pac.graph):
+        when = {"group": _groups(study)[group], "time_s": pac.times_s[segment]}
+        yield when | {"metric": pac.metrics[metric], "mean": mean, "sem": pac.graph_sem[group, segment, metric]}
+
+
+def _errors(study: Study, synchrony: SynchronyStudy) -> Iterator[Row]:
+    children = _children(study)
+    for (child, band), error in np.ndenumerate(synchrony.errors):
+        yield children[child] | {"band": synchrony.bands[band], "error": error}
+
+
+def _ranking(study: Study, synchrony: SynchronyStudy) -> Iterator[Row]:
+    for rank, band in enumerate(ranking(synchrony), start=1):
+        yield {"rank": rank, "band": synchrony.bands[band], "kl_divergence": synchrony.divergence[band]}
+
+
+def _units(study: Study, synchrony: SynchronyStudy) -> Iterator[Row]:
+    for (band, row, column), distance in np.ndenumerate(synchrony.distances):
+        unit = {"band": synchrony.bands[band], "row": row + 1, "column": column + 1, "distance": distance}
+        yield unit | dict(zip(("n_negative", "n_positive"), synchrony.hits[:, band, row, column], strict=True))
+
+
+def _connections(study: Study, synchrony: SynchronyStudy) -> Iterator[Row]:
+    for (band, a, b), q in np.ndenumerate(synchrony.q):
+        if a < b:
+            where = {"band": synchrony.bands[band], "channel_a": study.channels[a], "channel_b": study.channels[b]}
+            yield where | {"positive_minus_negative": synchrony.difference[band, a, b], "q": q}
+
+
+def _latent(study: Study, latent: np.ndarray) -> Iterator[Row]:
+    for child, point in zip(_children(study), latent, strict=True):
+        yield child | {f"coordinate_{index}": value for index, value in enumerate(point, start=1)}
+
+
+def _states(study: Study, band: MicrostateStudy) -> Iterator[Row]:
+    for (group, state), occupancy in np.ndenumerate(band.occupancy):
+        which = {"band": band.band, "group": _groups(study)[group], "state": state + 1}
+        yield which | {"occupancy": occupancy, "dwell_s": band.dwell_s[group, state]}
+
+
+def _transitions(study: Study, band: MicrostateStudy) -> Iterator[Row]:
+    for (group, origin, target), share in np.ndenumerate(band.transitions):
+        step = {"from_state": origin + 1, "to_state": target + 1, "share_of_steps": share}
+        yield {"band": band.band, "group": _groups(study)[group]} | step
+
+
+def _state_differences(study: Study, band: MicrostateStudy) -> Iterator[Row]:
+    return ({"band": band.band} | asdict(difference) for difference in band.differences)
+
+
+def _shuffles(study: Study, band: MicrostateStudy) -> Iterator[Row]:
+    for measure, (negative, positive) in band.unlike_shuffled.items():
+        yield {"band": band.band, "measure": measure, "share_of_negative": negative, "share_of_positive": positive}

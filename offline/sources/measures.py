@@ -1,0 +1,27 @@
+"""The two passes over a recording: the covariance that shapes the beamformer, then the regions' microstate graphs."""
+
+import numpy as np
+
+from rt.features.microstates import Microstates
+from rt.features.window import Window
+
+
+class BandCovariance(Microstates):
+    """The sensors' covariance (band, channel, channel) in each of the microstate bands."""
+
+    def compute(self, window: Window) -> dict[str, np.ndarray]:
+        signals = [signal.astype(np.complex128) for signal in self.analytic(window)]
+        return {"covariance": np.array([(band @ band.conj().T).real / (2 * max(band.shape[1], 1)) for band in signals])}
+
+
+class RegionMicrostates(Microstates):
+    """The microstate measure with regions for nodes, and their power. `filters` is (band, region, channel)."""
+
+    def __init__(self, rate_hz: float, step_s: float, published: bool, filters: np.ndarray) -> None:
+        super().__init__(rate_hz, step_s, published)
+        self._filters = filters.astype(np.complex64)
+
+    def compute(self, window: Window) -> dict[str, np.ndarray]:
+        regions = [own @ signal for own, signal in zip(self._filters, self.analytic(window), strict=True)]
+        power = [np.square(np.abs(band)).sum(axis=1) / (2 * max(band.shape[1], 1)) for band in regions]
+        return self.describe(regions) | {"node_power": np.array(power, np.float32)}
