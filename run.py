@@ -105,6 +105,13 @@ def install_environment(extras: set[str]) -> None:
     STAMP.write_text(json.dumps({"state": state, "extras": sorted(extras)}), encoding="utf-8")
 
 
+def run_tests(arguments: list[str]) -> int:
+    """Many tests wait on real time, so three workers pay even on two cores. Those that listen to sound run alone."""
+    passes = [arguments] if arguments else [["-m", "alone"], ["-m", "not alone", "-n", "3", "--dist", "worksteal"]]
+    codes = [subprocess.call([str(PYTHON), "-m", "pytest", *options]) for options in passes]
+    return next(filter(None, codes), 0)
+
+
 def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036 - this file must explain itself on an older Python
         say("Lexiwave needs Python 3.11 or newer.")
@@ -122,9 +129,8 @@ def main(arguments: list[str]) -> int:
             os.environ["LEXIWAVE_TEST_DATA"] = str(Path(data).resolve())
         os.chdir(ROOT)
     if verb == "test":
-        # Many tests wait on real time, so three workers pay even on two cores.
-        module = ["pytest", "-n", "3", "--dist", "worksteal", *rest]
-    elif verb == "bench":
+        return run_tests(rest)
+    if verb == "bench":
         module = [f"benchmarks.{rest[0]}", *rest[1:]] if rest and not rest[0].startswith("-") else ["benchmarks", *rest]
     else:
         module = ["rt.cli", *arguments]

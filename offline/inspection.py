@@ -89,7 +89,9 @@ def _cohort(path: Path, settings: Settings, positive: str | None, negative: str 
         cohort = None
         notes.append(f"It cannot be trained on yet. {error}")
     left_out = {child.code: reason for child, reason in cohort.left_out} if cohort else {}
-    children = [_child(child, settings) | {"left_out": left_out.get(child.code)} for child in roster.children]
+    children: list[dict[str, Any]] = [
+        _child(child, settings) | {"left_out": left_out.get(child.code)} for child in roster.children
+    ]
     simulated = any(recording.get("simulated") for child in children for recording in child["recordings"])
     return {
         "groups": dict(sorted(Counter(child.group for child in roster.children if child.group).items())),

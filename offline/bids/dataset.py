@@ -112,6 +112,7 @@ def _write_participants(root: Path, children: dict[str, Child], origins: dict[st
         "sex": {"Description": "Sex, as the cohort's table gives it"},
         "site": {"Description": "Where the participant was recorded"},
         "origin": {"Description": "Of the EEG", "Levels": {"real": "A person", "simulated": "Lexiwave's simulator"}},
-    } | {name: {"Description": "A column of the cohort's table"} for name in scores}
+        **{name: {"Description": "A column of the cohort's table"} for name in scores},
+    }
     write_tsv(root / "participants.tsv", ["participant_id", *columns], rows)
     write_json(root / "participants.json", columns)

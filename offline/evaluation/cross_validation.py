@@ -72,7 +72,7 @@ def cross_validate(
 
 
 def pick(children: Sequence[Source], chosen: np.ndarray) -> list[Source]:
-    return [children[index] for index in np.flatnonzero(chosen)]
+    return [children[index] for index in np.flatnonzero(chosen).tolist()]
 
 
 def _run_fold(train: Sequence[Source], labels: np.ndarray, test: Sequence[Source], plan: Plan) -> Predictions:

@@ -86,7 +86,8 @@ def figures(scores: np.ndarray, flagged: np.ndarray, labels: np.ndarray, folds: 
     }
 
 
-def predictive_values(sensitivity: float, specificity: float, prevalence: float) -> dict[str, float | None]:
+def predictive_values(sensitivity: float, specificity: float, prevalence: float) -> dict[str, Any]:
+    """The `ppv` and `npv`; None where no child would be flagged, or none cleared."""
     found, cleared = sensitivity * prevalence, specificity * (1 - prevalence)
     flagged = found + (1 - specificity) * (1 - prevalence)
     unflagged = cleared + (1 - sensitivity) * prevalence

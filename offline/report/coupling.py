@@ -34,7 +34,9 @@ def mean_maps(study: Study, pac: PacStudy) -> Picture:
         sheet.text(x, top + pitch + 62, " to ".join(map(significant, limits[0, column])), color=MUTED)
         sheet.text(x, lowest + 62, f"±{significant(limits[2, column, 1])}", color=MUTED)
         places, differs = heads.electrodes(x, lowest), pac.mi_q[column] < FDR_LEVEL
-        sheet.ax.scatter(*places.T, s=np.where(differs, 34, 3), c=INK, edgecolors="white", linewidths=1.2 * differs)
+        sheet.ax.scatter(
+            places[:, 0], places[:, 1], s=np.where(differs, 34, 3), c=INK, edgecolors="white", linewidths=1.2 * differs
+        )
     _keys(sheet, left + 10, 432)
     return sheet.picture()
 
@@ -113,7 +115,7 @@ def band_graphs(study: Study, pac: PacStudy) -> Picture:
         seen = pac.edges[index] > 0
         sheet.arrows((starts + gap)[seen], (stops - gap)[seen], 0.6 + 6 * pac.edges[index, seen], group.colour)
         sheet.lines(list(np.stack([starts, stops], axis=1)[~seen]), colors=MUTED, linewidths=0.6, linestyles=":")
-        sheet.ax.scatter(*nodes.T, s=50**2, c="white", edgecolors=INK, linewidths=1, zorder=2.5)
+        sheet.ax.scatter(nodes[:, 0], nodes[:, 1], s=50**2, c="white", edgecolors=INK, linewidths=1, zorder=2.5)
         for node, band in zip(nodes, pac.bands, strict=True):
             sheet.text(node[0], node[1], band)
         for (x, y), share in zip((starts + stops) / 2, pac.edges[index], strict=True):

@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from matplotlib import style
@@ -54,7 +54,7 @@ class Group:
     name: str
     colour: str
     marker: str
-    dashes: str
+    dashes: Literal["-", "--"]
 
 
 @dataclass(frozen=True)
@@ -102,7 +102,7 @@ class Sheet:
         return ax
 
     def text(self, x: float, y: float, text: str, **properties: Any) -> None:
-        self.ax.text(x, y, text, **{"ha": "center", "va": "center"} | properties)
+        self.ax.text(x, y, text, None, **{"ha": "center", "va": "center"} | properties)
 
     def lines(self, lines: Sequence[np.ndarray], **properties: Any) -> None:
         self.ax.add_collection(LineCollection(lines, **properties), autolim=False)

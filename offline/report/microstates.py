@@ -33,14 +33,14 @@ def transitions(study: Study, bands: Sequence[MicrostateStudy]) -> Picture:
 
 def _diagram(sheet: Sheet, x: float, y: float, occupancy: np.ndarray, weights: np.ndarray, colour: str) -> None:
     radius = min(19, 130 / len(occupancy))
-    nodes = (x, y) + ring(len(occupancy), 72)
+    nodes = np.array([x, y]) + ring(len(occupancy), 72)
     origins, targets = np.nonzero(weights)
     along = nodes[targets] - nodes[origins]
     along /= np.linalg.norm(along, axis=1, keepdims=True)
     # Each direction keeps to its own side, so the two arrows of a pair do not cover each other.
     gap, side = (radius + 2) * along, 4.5 * along[:, ::-1] * (1, -1)
     sheet.arrows(nodes[origins] + gap + side, nodes[targets] - gap + side, 3.5 * weights[origins, targets], colour)
-    sheet.ax.scatter(*nodes.T, s=(2 * radius) ** 2, c="white", edgecolors=INK, linewidths=1)
+    sheet.ax.scatter(nodes[:, 0], nodes[:, 1], s=(2 * radius) ** 2, c="white", edgecolors=INK, linewidths=1)
     for state, ((at_x, at_y), share) in enumerate(zip(nodes, occupancy, strict=True), start=1):
         sheet.text(at_x, at_y - 6, str(state), size=11, weight="bold")
         sheet.text(at_x, at_y + 6, percent(share), size=10)

@@ -93,7 +93,7 @@ def parts(study: Study) -> Picture | None:
 
 def bin_edges(aucs: np.ndarray) -> np.ndarray:
     """An AUC takes evenly spaced values. Every bin holds as many of them, or the histogram would look like a comb."""
-    step = max(np.diff(np.unique(aucs.round(9))).min(initial=0.1), 1e-3)
+    step = max(np.diff(np.unique(aucs.round(9))).min(initial=0.25), 1e-3)
     width = step * max(round(0.035 / step), 1)
     return aucs.min() - step / 2 + width * np.arange(int((np.ptp(aucs) + step / 2) / width) + 2)
 

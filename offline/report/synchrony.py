@@ -115,7 +115,7 @@ def connections(study: Study, synchrony: SynchronyStudy) -> Picture | None:
         places, higher = heads.electrodes(x, y), synchrony.difference[band][tuple(shown.T)] > 0
         sheet.lines(list(places[shown[higher]]), colors="#b2182b", linewidths=1.4)
         sheet.lines(list(places[shown[~higher]]), colors="#2166ac", linewidths=1.4, linestyles="--")
-        sheet.ax.scatter(*places.T, s=8, c=MUTED)
+        sheet.ax.scatter(places[:, 0], places[:, 1], s=8, c=MUTED)
         for channel in np.unique(shown):
             box = {"boxstyle": "round,pad=0.2", "fc": "white", "ec": FAINT}
             sheet.text(places[channel, 0], places[channel, 1], study.channels[channel], size=10, bbox=box)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 from scipy.optimize import minimize
+from scipy.special import ndtri
 
 from offline.training.learner import balanced_weights
 from rt.models.maths import sigmoid
@@ -19,7 +20,7 @@ def fit_combination(evidence: Mapping[str, np.ndarray], labels: np.ndarray) -> C
     """From each model's evidence (child,), NaN where it has none.
 
     The weights are those of a balanced logistic regression: not negative, with a unit ridge, and with a lasso penalty
-    of one standard error of the gradient. So a model enters only if it adds more than noise would.
+    that the gradient of a useless model passes one time in twenty. So a model enters only if it adds more than noise.
     """
     weights = balanced_weights(labels)
     scalings, columns = {}, []
@@ -31,7 +32,7 @@ def fit_combination(evidence: Mapping[str, np.ndarray], labels: np.ndarray) -> C
         columns.append(np.nan_to_num(standard_evidence(values, centre, scale)))
     standard = np.column_stack(columns)
     anchored = np.array([name == ANCHOR or ANCHOR not in evidence for name in evidence])
-    noise = 0.5 * np.sqrt(np.square(weights).sum())
+    noise = ndtri(0.95) * 0.5 * np.sqrt(np.square(weights).sum())
     joint, intercept = _logistic(standard, labels, MIN_SLOPE * anchored, noise * ~anchored)
     models = {}
     for index, name in enumerate(evidence):

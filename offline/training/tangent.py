@@ -22,6 +22,10 @@ class TangentLearner(Learner):
         return {"whitener": matrix_function(means, lambda values: values**-0.5)}
 
     def fit(self, described: np.ndarray, labels: np.ndarray, seed: int) -> Mapping[str, Any]:
-        logistic = LogisticRegression(class_weight="balanced", max_iter=1000)
-        logistic.fit(described.reshape(len(described), -1), labels)
-        return {"weight": logistic.coef_[0], "intercept": logistic.intercept_[0]}
+        """The mean of one regression for each band, which varies less with few children than one on all bands."""
+        fits = [
+            LogisticRegression(class_weight="balanced", max_iter=1000).fit(band, labels)
+            for band in described.swapaxes(0, 1)
+        ]
+        weight = np.concatenate([fit.coef_[0] for fit in fits]) / len(fits)
+        return {"weight": weight, "intercept": np.mean([fit.intercept_[0] for fit in fits])}

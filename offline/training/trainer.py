@@ -104,7 +104,7 @@ def prepare(
     tasks = [(child, own.lasso_penalties) for child in enrolment.sources(recipe)]
     children = workers.map("Trying penalties", CachedChild.with_lasso_fit, tasks)
     training_sets = [pick(children, dealt != fold) for dealt in folds for fold in np.unique(dealt)]
-    penalties = {choose_penalty(chosen, own) for chosen in [children, *training_sets]}
+    penalties = {choose_penalty(children, own)} | {choose_penalty(chosen, own) for chosen in training_sets}
     workers.map("Summarising children", CachedChild.prepare, [(child, penalties) for child in children])
     return children, Plan(build_learners(recipe), enrolment.rates, own, seed)
 

@@ -1,5 +1,6 @@
 """Runs a list of tasks on this machine or on a Dask cluster, with a progress bar and the same results."""
 
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
@@ -28,7 +29,11 @@ class Workers:
         parallel = Parallel(self.jobs, return_as="generator", batch_size=1)
         results = parallel(delayed(_on_one_thread)(function, task) for task in tasks)
         console = Console(stderr=True)
-        return list(track(results, f"{title:<20}", len(tasks), console=console, disable=not (self.progress and tasks)))
+        with warnings.catch_warnings():
+            # joblib takes a worker that has loaded torch for one that leaks, and replaces it. No task is lost.
+            warnings.filterwarnings("ignore", "A worker stopped while")
+            shown = self.progress and tasks
+            return list(track(results, f"{title:<21}", len(tasks), console=console, disable=not shown))
 
 
 @contextmanager

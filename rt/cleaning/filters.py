@@ -85,6 +85,8 @@ class FrontFilters:
         self._sos = np.vstack(sections)
         self._fast_sos = signal.butter(4, min(MUSCLE_HZ, 0.35 * to_hz), "highpass", fs=to_hz, output="sos")
         self._fresh = True
+        self._state: np.ndarray
+        self._fast_state: np.ndarray
 
     def restart(self) -> None:
         """Forget the past: the next piece follows a gap."""

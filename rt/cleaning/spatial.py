@@ -30,7 +30,7 @@ def interpolation_matrix(recorded: Sequence[str], good: np.ndarray, wanted: Sequ
     system = np.ones((len(known) + 1, len(known) + 1))
     system[:-1, :-1] = kernel[np.ix_(known, known)] + _SMOOTHING * np.eye(len(known))
     system[-1, -1] = 0
-    targets = np.vstack([kernel[np.ix_(known, [electrodes.index(name) for name in wanted])], np.ones(len(wanted))])
+    targets = np.vstack([kernel[known][:, [electrodes.index(name) for name in wanted]], np.ones(len(wanted))])
     weights = np.zeros((len(wanted), len(recorded)))
     weights[:, known] = np.linalg.solve(system, targets)[:-1].T
     return weights

@@ -7,6 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
+from rt.channels import classify
 from rt.emulator.hearing import Sound
 from rt.emulator.plan import EmulatorPlan
 from rt.signals import Layout
@@ -68,7 +69,7 @@ class ChildFeed:
         from rt.emulator.child import SimulatedChild
 
         self._child = SimulatedChild(plan.seed, plan.case, plan.effect, plan.rate_hz)
-        self.layout = Layout(self._child.channels, ("eeg",) * len(self._child.channels), plan.rate_hz)
+        self.layout = classify(self._child.channels, plan.rate_hz)
         self._coming: deque[SoundEvent] = deque()
         self._heard: SoundEvent | None = None
         threading.Thread(target=self._listen, args=(plan.serial,), name="ears", daemon=True).start()

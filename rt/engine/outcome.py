@@ -38,7 +38,9 @@ def decide(
 ) -> Result:
     scores = scorer.scores() if scorer else {}
     bad = [fault for fault in evidence.channel_faults if fault.share >= settings.outcome.bad_channel_share]
-    reasons = list(_no_brain(evidence)) or list(_electrode_reasons(evidence, bad, settings))
+    reasons = list(_no_brain(evidence)) or list(
+        _electrode_reasons(evidence, bad, settings, circumstances.timing is None)
+    )
     warnings = list(_warnings(evidence, circumstances, bad if not reasons else [], model))
     conduct = list(_conduct(circumstances))
     if model is None:
@@ -93,7 +95,9 @@ def _no_brain(evidence: Evidence) -> Iterator[Message]:
         yield Message("outcome.white_noise")
 
 
-def _electrode_reasons(evidence: Evidence, bad: list[ChannelFault], settings: Settings) -> Iterator[Message]:
+def _electrode_reasons(
+    evidence: Evidence, bad: list[ChannelFault], settings: Settings, from_file: bool
+) -> Iterator[Message]:
     limit = most_bad(len(evidence.shape.electrodes), settings.cleaning)
     if len(bad) > limit:
         yield Message("outcome.many_bad_channels", {"count": len(bad), "limit": limit})
@@ -101,6 +105,8 @@ def _electrode_reasons(evidence: Evidence, bad: list[ChannelFault], settings: Se
     elif faulty_reference := [fault for fault in bad if fault.channel == evidence.reference]:
         yield Message("quality.reference", {"channels": faulty_reference[0].channel})
         yield from _advice(faulty_reference)
+        if faulty_reference[0].fault == "flat" and from_file:
+            yield Message("outcome.maybe_reference", {"channel": faulty_reference[0].channel})
 
 
 def _advice(faults: list[ChannelFault]) -> Iterator[Message]:
@@ -138,18 +144,20 @@ def _model_reasons(evidence: Evidence, model: ModelInfo, settings: Settings) -> 
     if not model.beats_chance:
         yield Message("outcome.model_at_chance")
     if absent := [rate.rate_hz for rate in model.rates if _at_rate(evidence, rate.rate_hz) is _NOTHING]:
-        yield Message("outcome.other_protocol", {"rates": _rate_list(absent)})
+        key = "outcome.no_rest" if absent == [REST_HZ] else "outcome.other_protocol"
+        yield Message(key, {"rates": _rate_list(absent)})
     for rate in model.rates:
         own = _at_rate(evidence, rate.rate_hz)
         if own is _NOTHING:
             continue
-        for key, found_s, share in (
-            ("outcome.short_at_rate", own.recorded_s, limits.min_recorded_share),
-            ("outcome.little_signal_at_rate", own.usable_s, limits.min_usable_share),
+        for key, key_at_rest, found_s, share in (
+            ("outcome.short_at_rate", "outcome.short_at_rest", own.recorded_s, limits.min_recorded_share),
+            ("outcome.little_signal_at_rate", "outcome.little_signal_at_rest", own.usable_s, limits.min_usable_share),
         ):
             # Whole seconds, so that a block a few samples short of its plan still counts.
             if round(found_s) < (needed_s := round(share * rate.duration_s)):
-                yield Message(key, {"rate": rate.rate_hz, "found": round(found_s), "needed": needed_s})
+                values: dict[str, str | int | float] = {"found": round(found_s), "needed": needed_s}
+                yield Message(key, values | {"rate": rate.rate_hz}) if rate.rate_hz else Message(key_at_rest, values)
                 break
     for trait, margin in _MARGINS.items():
         if trait in evidence.signal and trait in model.signal_ranges:

@@ -157,8 +157,8 @@ def _solve_active(matrix: np.ndarray, active: np.ndarray, size: int, factor: np.
             for j in range(i, count + one):
                 factor[i, j] -= ratio * factor[k, j]
     for back in range(count):
-        i = count - one - back
-        total = factor[i, count]
-        for j in range(i + one, count):
-            total -= factor[i, j] * vector[j]
-        vector[i] = total * factor[i, i]
+        row = count - one - back
+        total = factor[row, count]
+        for j in range(row + one, count):
+            total -= factor[row, j] * vector[j]
+        vector[row] = total * factor[row, row]

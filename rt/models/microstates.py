@@ -83,7 +83,7 @@ class Microstates(Method):
         """By band, of an embedded summary."""
         return [chronnectomics(*sequence) for sequence in self._sequences(shared, summary)]
 
-    def shuffle_tests(self, shared: Arrays, summary: Summary, **options: int) -> list[Chronnectomics]:
+    def shuffle_tests(self, shared: Arrays, summary: Summary, **options: Any) -> list[Chronnectomics]:
         """The p of each of `measures`, against the same states in random order."""
         return [shuffle_test(*sequence, **options) for sequence in self._sequences(shared, summary)]
 

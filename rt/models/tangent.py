@@ -6,6 +6,10 @@ from rt.models.maths import matrix_function
 from rt.models.method import Method, split_bands
 from rt.models.summary import Arrays, Summary, window_mean
 
+SHRINKAGE = 0.05
+"""Towards the mean variance. Blink removal and interpolation empty other directions in each child, and the logarithm
+of what is left there would outweigh the brain's signal."""
+
 
 class Tangent(Method):
     """A child's covariance is the log-Euclidean mean of its windows', which one loud window cannot dominate."""
@@ -15,14 +19,14 @@ class Tangent(Method):
     head_keys = ("weight", "intercept")
 
     def select(self, arrays: Arrays, onset_s: np.ndarray) -> Summary:
-        logarithms = matrix_function(arrays["band_covariance"], _floored_log)
+        logarithms = matrix_function(arrays["band_covariance"], _shrunk_log)
         return Summary(len(onset_s), {"log_covariance": window_mean(logarithms)})
 
     def describe(self, shared: Arrays, summary: Summary) -> np.ndarray:
         """(band, entry): the upper triangle of log(W C W), scaled to keep its norm. W is the mean's inverse root."""
         whitened = shared["whitener"] @ covariance(summary) @ shared["whitener"]
         rows, columns = np.triu_indices(whitened.shape[-1])
-        return matrix_function(whitened, _floored_log)[:, rows, columns] * np.where(rows == columns, 1, np.sqrt(2))
+        return matrix_function(whitened, np.log)[:, rows, columns] * np.where(rows == columns, 1, np.sqrt(2))
 
     def decide(self, head: Arrays, described: np.ndarray) -> np.ndarray:
         return described.reshape(len(described), -1) @ head["weight"] + head["intercept"]
@@ -36,6 +40,5 @@ def covariance(summary: Summary) -> np.ndarray:
     return matrix_function(summary.means["log_covariance"], np.exp)
 
 
-def _floored_log(eigenvalues: np.ndarray) -> np.ndarray:
-    # Below this share of the largest, an eigenvalue of a float32 matrix is rounding error and may be negative.
-    return np.log(np.maximum(eigenvalues, 1e-7 * eigenvalues.max(axis=-1, keepdims=True) + 1e-12))
+def _shrunk_log(eigenvalues: np.ndarray) -> np.ndarray:
+    return np.log((1 - SHRINKAGE) * eigenvalues + SHRINKAGE * eigenvalues.mean(axis=-1, keepdims=True))

@@ -28,7 +28,9 @@ class _Scrubber(QSlider):
     """A slider that jumps to where it is clicked, and reports a value only when it is let go."""
 
     def __init__(self) -> None:
-        super().__init__(Qt.Orientation.Horizontal, tracking=False, pageStep=_SKIP_S)
+        super().__init__(Qt.Orientation.Horizontal)
+        self.setTracking(False)
+        self.setPageStep(_SKIP_S)
         self.setMinimumHeight(22)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:

@@ -21,6 +21,7 @@ from stimulus.support.lsl import load_lsl
 from tests.support.envelope import dbfs, modulation
 from tests.support.pulse import HEADPHONES, RATE_HZ, calibrate, null_sink_here, wait_for
 
+pytestmark = pytest.mark.alone
 SOUND = default_settings().sound
 
 

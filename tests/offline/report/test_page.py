@@ -121,7 +121,7 @@ def test_the_tables_hold_the_numbers_behind_the_figures(page):
     assert [row["group"] for row in page.table("latent_space")] == ["control"] * 7 + ["dyslexia"] * 5
     assert page.table("latent_correlations")[0]["coordinate"] == "2"
     assert float(page.table("predictive_values")[0]["ppv"]) == pytest.approx(63 / 249, rel=1e-5)
-    assert [page.table("children")[-1][key] for key in ("participant_id", "age", "usable_s")] == ["c11", "8.1", "111"]
+    assert [page.table("children")[-1][key] for key in ("participant_id", "age", "usable_s")] == ["c11", "8.1", "111.0"]
     assert all(f"tables/{path.name}" in page.text for path in (page.folder / "tables").iterdir())
 
 

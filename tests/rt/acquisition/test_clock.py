@@ -17,7 +17,9 @@ def last_error_ms(stream, clock):
 def test_the_line_ignores_late_stamps_that_bend_least_squares():
     random, line = np.random.default_rng(0), LineFit()
     x = np.arange(0, 30, 0.02)
-    stamps = 100 + x * (1 + 100e-6) + random.normal(0, 0.001, len(x)) + 0.025 * ((x > 15) & (random.random(len(x)) < 0.2))
+    stamps = (
+        100 + x * (1 + 100e-6) + random.normal(0, 0.001, len(x)) + 0.025 * ((x > 15) & (random.random(len(x)) < 0.2))
+    )
     for point in zip(x, stamps, strict=True):
         line.add(*point)
     assert line.at(30) == pytest.approx(130.003, abs=2e-4)

@@ -68,12 +68,12 @@ def test_of_two_amplifiers_one_must_be_named(tmp_path):
 
 
 def test_twins_that_both_send_are_refused():
-    with sending(open_eeg("twin", "1", PAIR, 50, False), open_eeg("twin", "1", PAIR, 50, False)):
+    with sending(open_eeg("twin", "1", PAIR, 100, False), open_eeg("twin", "1", PAIR, 100, False)):
         assert "Close the other connector" in refusal(InputError, "twin", 40)
 
 
 def test_a_stream_that_sends_nothing_is_named():
-    outlet = open_eeg("mute", "1", PAIR, 50, False)
+    outlet = open_eeg("mute", "1", PAIR, 100, False)
     assert "'mute' sends no samples" in refusal(LexiwaveError, None)
     del outlet
 
@@ -97,7 +97,7 @@ def test_numbered_channels_need_a_named_montage(tmp_path):
 def test_units_become_microvolts_and_codes_stay_as_they_are():
     units = {"Cz": "volts", "Pz": "-3", "Oz ": "microvolts", "Fz": "", "Trigger": "V"}
     channels = [Channel(label, "EEG", unit) for label, unit in units.items()]
-    with sending(open_eeg("units", "1", channels, 50, False), values=[2.0] * 5):
+    with sending(open_eeg("units", "1", channels, 100, False), values=[2.0] * 5):
         inlet = connect("units", 40, READING)
         np.testing.assert_array_equal(wait_for(inlet.pull).samples[:, 0], [2e6, 2e3, 2, 2, 2])
     assert inlet.layout.names[2] == "Oz"
@@ -106,7 +106,7 @@ def test_units_become_microvolts_and_codes_stay_as_they_are():
 
 def test_channels_that_the_legacy_connector_does_not_describe_are_aux():
     lsl = load_lsl()
-    info = lsl.StreamInfo("ActiChamp-0", "EEG", 3, 50, lsl.cf_float32, "ActiChamp_0")
+    info = lsl.StreamInfo("ActiChamp-0", "EEG", 3, 100, lsl.cf_float32, "ActiChamp_0")
     info.desc().append_child("channels").append_child("channel").append_child_value("label", "Cz")
     with sending(lsl.StreamOutlet(info), values=[1.0] * 3):
         assert connect(None, 40, READING).layout.kinds == ("eeg", "aux", "aux")

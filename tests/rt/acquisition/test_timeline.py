@@ -13,10 +13,12 @@ BLOCK = [
 ]
 
 
-def place(stream, sounds, late_s=-0.1):
+def place(stream, sounds, late_s=-0.1, early=()):
     """Each event is handed over `late_s` after its time, and never in the same turn as the samples it waited with."""
     clock, sounds, markers = AmplifierClock(RATE_HZ), list(sounds), []
     timeline = Timeline(clock)
+    for event in early:
+        timeline.add_sound(event)
     for stamps, arrival, counter in stream.pulls():
         for found in clock.add(stamps, arrival, counter):
             timeline.add_gap(found.sample, found.lost_s)
@@ -47,7 +49,7 @@ def test_an_event_far_too_late_is_placed_late_and_keeps_its_phase():
 
 
 def test_an_event_before_the_first_sample_is_not_missed():
-    onset, sync = place(Stream(2, jitter_ms=0), [SoundEvent("onset", START - 0.25, 4.8, 0, 3.0)])
+    onset, sync = place(Stream(2, jitter_ms=0), [], early=[SoundEvent("onset", START - 0.25, 4.8, 0, 3.0)])
     assert (onset.kind, onset.sample, sync.sample) == ("onset", 0, 0)
     assert sync.seconds == pytest.approx(0.25, abs=1e-5)
 

@@ -95,6 +95,7 @@ def test_a_moved_volume_or_a_lost_device_stores_nothing(home):
     assert not any(home.iterdir())
 
 
+@pytest.mark.alone
 def test_the_command_with_a_meter_on_the_real_output_makes_sessions_play_at_65_db(monkeypatch):
     def meter():
         """The headphones give 118 dB SPL at full scale."""

@@ -105,6 +105,7 @@ def amplifier_wired_to(listener, delay_s):
         thread.join()
 
 
+@pytest.mark.alone
 def test_the_command_measures_a_known_delay_through_portaudio_and_lsl_and_replaces_the_old_one(home, monkeypatch):
     events, collect = [], Player.events
     monkeypatch.setattr(Player, "events", lambda player: events.extend(new := collect(player)) or new)

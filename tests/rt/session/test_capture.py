@@ -36,6 +36,7 @@ def amplifier(tmp_path_factory):
         yield amplifier
 
 
+@pytest.mark.alone
 def test_a_session_holds_every_sample_and_marks_the_sound_where_it_was_heard(amplifier, tmp_path):
     lsl = load_lsl()
     with (
@@ -45,6 +46,7 @@ def test_a_session_holds_every_sample_and_marks_the_sound_where_it_was_heard(amp
     ):
         capture.until(lambda status: status.phase == "cap_check")
         sound = lsl.StreamInlet(wait_for(lambda: lsl.resolve_byprop("name", STREAM_NAME, 1, 2.0))[0])
+        sound.info(20)  # else the first pull asks for it, for ever once the outlet has gone
         sound.open_stream(20)
         public = [lsl.StreamInlet(found).info(20).as_xml() for found in lsl.resolve_streams(1.0)]
         capture.begin(override=True)
