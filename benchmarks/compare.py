@@ -5,9 +5,14 @@ import platform
 import statistics
 import time
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeVar
 
+import psutil
+
+T = TypeVar("T")
 _SHORTEST_BATCH_S = 0.05
 """Windows counts CPU time in ticks of 16 ms."""
 
@@ -43,6 +48,23 @@ def cpu_seconds(work: Callable[[], object], budget_s: float = 1.0) -> float:
             calls += 1
         batches.append(elapsed / calls)
     return statistics.median(batches)
+
+
+def timed(work: Callable[[], T]) -> tuple[T, float]:
+    start = time.process_time()
+    return work(), time.process_time() - start
+
+
+def peak_mb(process: psutil.Popen) -> tuple[float, float]:
+    """Wait for a command to succeed. Returns the peak resident memory of it and its children, and its seconds."""
+    start, peak = time.perf_counter(), 0
+    while process.poll() is None:
+        with suppress(psutil.NoSuchProcess):
+            peak = max(peak, sum(own.memory_info().rss for own in (process, *process.children(recursive=True))))
+        time.sleep(0.1)
+    if process.returncode:
+        raise SystemExit(f"{' '.join(process.args)} ended with exit code {process.returncode}.")
+    return peak / 1e6, time.perf_counter() - start
 
 
 def require(agrees: bool, finding: str) -> str:

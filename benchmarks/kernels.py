@@ -1,10 +1,7 @@
 """Each measure beside its stock peer: the same input, one thread each, and the answers compared first."""
 
-import time
 import warnings
-from collections.abc import Callable
 from dataclasses import replace
-from typing import TypeVar
 
 import numpy as np
 from mne_connectivity import spectral_connectivity_time
@@ -12,7 +9,7 @@ from sklearn.covariance import graphical_lasso as peer_lasso
 from tensorpac import Pac as PeerPac
 from tensorpac.methods import modulation_index
 
-from benchmarks.compare import Comparison, cpu_seconds, hardware, print_comparisons, require
+from benchmarks.compare import Comparison, cpu_seconds, hardware, print_comparisons, require, timed
 from benchmarks.eeg_windows import real, simulated, windows_of
 from benchmarks.plain_graphs import plain_metrics, plain_omst
 from rt.features.bands import BandSignals
@@ -28,13 +25,6 @@ from rt.features.synchrony import Synchrony
 from rt.features.window import Window
 from rt.recording.recording import Recording
 from rt.settings import default_settings
-
-T = TypeVar("T")
-
-
-def timed(work: Callable[[], T]) -> tuple[T, float]:
-    start = time.process_time()
-    return work(), time.process_time() - start
 
 
 def whole_windows(recording: Recording, window_s: float) -> list[Window]:
@@ -154,7 +144,6 @@ def compare_graphs(recording: Recording) -> Comparison:
 
 
 def main() -> None:
-    print(hardware())
     recordings = {"A simulated child": simulated(60)}
     recordings |= {f"Real EEG, {found.path.name}": found for found in real("arithmetic/Subject00_1.edf")}
     for title, recording in recordings.items():
@@ -166,4 +155,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
+    print(hardware())
     main()

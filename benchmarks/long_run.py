@@ -1,6 +1,7 @@
 """A long `lexiwave run`: a simulated child on LSL, real PortAudio into a null sink, and the live analysis.
 
 Lost samples are read from the amplifier's sample counter in the recording, and underflows from the player's log.
+A virtual machine's host can hold up every process for longer than the sound's buffer, so such pauses are noted too.
 """
 
 import argparse
@@ -10,6 +11,7 @@ import os
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from collections import defaultdict
 from contextlib import suppress
@@ -21,11 +23,13 @@ import psutil
 from rt.emulator.process import Emulator, EmulatorPlan
 from rt.recording.recording import Recording
 from rt.recording.session_reader import open_session
+from stimulus.support.lsl import load_lsl
 from tests.support.pulse import null_sink
 
 _PROCESSES = {"rt.cli": "analysis", "rt.session.capture_process": "recorder", "stimulus.audio_process": "sound"}
 _BLOCK_S, _REST_S = 150.0, 60.0
 _WATCH_S = 2.0
+_PAUSE_S = 0.05
 _COLUMNS = 6
 
 
@@ -35,6 +39,17 @@ def write_protocol(path: Path, duration_s: float) -> None:
     rates_hz = itertools.islice(itertools.cycle((4.8, 16, 40)), n_blocks)
     blocks = [(0, rest_s), *((rate_hz, (duration_s - rest_s) / n_blocks) for rate_hz in rates_hz)]
     path.write_text("".join(f"[[blocks]]\nrate_hz = {rate_hz}\nduration_s = {s:.0f}\n" for rate_hz, s in blocks))
+
+
+def note_pauses(pauses: list[tuple[float, float]]) -> None:
+    """The LSL time and the length of each pause of this thread, which does nothing but sleep."""
+    now = load_lsl().local_clock
+    last = now()
+    while True:
+        time.sleep(0.005)
+        before, last = last, now()
+        if last - before > _PAUSE_S:
+            pauses.append((last, last - before))
 
 
 def watch(run: psutil.Popen) -> tuple[dict[str, list[tuple[float, float, float]]], float]:
@@ -78,6 +93,8 @@ def main() -> None:
     parser.add_argument("--model", default="demo", help="a model file, or '' to score nothing")
     parser.add_argument("--out", type=Path, help="keep the session in this folder")
     options = parser.parse_args()
+    pauses: list[tuple[float, float]] = []
+    threading.Thread(target=note_pauses, args=(pauses,), daemon=True).start()
     plan = EmulatorPlan(seed=20_000_102, counter=True, drift_ppm=100)
     with tempfile.TemporaryDirectory() as scratch, null_sink() as server, Emulator(plan):
         protocol, out = Path(scratch, "long.toml"), options.out or Path(scratch, "session")
@@ -101,7 +118,8 @@ def main() -> None:
         if run.returncode:
             raise SystemExit(f"lexiwave run ended with exit code {run.returncode}.")
         recording = open_session(out)
-        sounds = [json.loads(line)["kind"] for line in (out / "sound.jsonl").read_text().splitlines()]
+        events = [json.loads(line) for line in (out / "sound.jsonl").read_text().splitlines()]
+        sounds = [event["kind"] for event in events]
         faults = {
             "lost samples": lost_samples(recording),
             "gaps marked": sum(marker.kind == "gap" for marker in recording.markers),
@@ -111,6 +129,10 @@ def main() -> None:
     assert recording.session is not None
     print(f"{recording.duration_s / 60:.1f} minutes, {recording.n_samples:,} samples: {recording.session.state}.")
     print(", ".join(f"{name}: {count}" for name, count in faults.items()))
+    broken = [event["time"] for event in events if event["kind"] == "underflow"]
+    blamed = sum(any(abs(at - end) < 0.5 + length for end, length in pauses) for at in broken)
+    longest_ms = 1000 * max((length for _, length in pauses), default=0)
+    print(f"Pauses of the machine: {len(pauses)}, up to {longest_ms:.0f} ms. Underflows during them: {blamed}.")
     print(f"Timing: {recording.session.timing}")
     print(f"The result was written within {wait_s:.0f} s of the last sound.\n")
     print_memory(rows)

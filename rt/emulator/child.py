@@ -62,7 +62,7 @@ class SimulatedChild:
             sources.delta_beta(head, traits, rate_hz, rng()),
             sources.Synchrony(head, traits, rate_hz, rng()),
             sources.SharedDrive(head, traits, rate_hz, rng()),
-            sources.Networks(head, self.networks, rate_hz, rng()),
+            sources.Networks(head, traits, self.networks, rate_hz, rng()),
         ]
         self._artifacts: list[sources.Source] = [
             artifacts.Blinks(head, self.blinks, rng()),

@@ -93,14 +93,14 @@ def delta_beta(head: Head, traits: Traits, rate_hz: float, rng: np.random.Genera
 
 
 class Synchrony:
-    """Beta sources of both hemispheres that share a rhythm, each at its own lag. The share changes no one's power."""
+    """Beta sources of both hemispheres that share a rhythm, each at its own lag."""
 
     def __init__(self, head: Head, traits: Traits, rate_hz: float, rng: np.random.Generator) -> None:
         beta_uv = {"FC5": 3.5, "CP5": 3.5, "FC6": 3.5, "CP6": 3.5}
         self._maps = _maps(head, beta_uv, rng)
         lags = np.arange(len(beta_uv)) * np.pi / 4 + rng.normal(0, 0.15, len(beta_uv))
-        self._common = np.sqrt(traits.synchrony) * np.exp(-1j * lags)[:, None]
-        self._own = np.sqrt(1 - traits.synchrony)
+        self._common = np.sqrt(0.6) * traits.synchrony_gain * np.exp(-1j * lags)[:, None]
+        self._own = np.sqrt(0.4)
         self._noise = Noise(rhythm(15, 25, rate_hz), 1 + len(beta_uv), rng)
 
     def take(self, times_s: np.ndarray) -> np.ndarray:
@@ -113,8 +113,8 @@ class SharedDrive:
 
     def __init__(self, head: Head, traits: Traits, rate_hz: float, rng: np.random.Generator) -> None:
         maps = _maps(head, {"F7": 1.2, "CP3": 1.2, "P7": 1.2}, rng)
-        common = np.sqrt(traits.shared_drive) * maps.sum(axis=1)
-        self._maps = np.column_stack([common, np.sqrt(1 - traits.shared_drive) * maps])
+        common = np.sqrt(0.55) * traits.drive_gain * maps.sum(axis=1)
+        self._maps = np.column_stack([common, np.sqrt(0.45) * maps])
         self._noise = Noise(aperiodic(traits.exponent, rate_hz), self._maps.shape[1], rng)
 
     def take(self, times_s: np.ndarray) -> np.ndarray:
@@ -126,9 +126,11 @@ class Networks:
 
     _FADE_S = 0.1
 
-    def __init__(self, head: Head, timeline: Timeline, rate_hz: float, rng: np.random.Generator) -> None:
+    def __init__(
+        self, head: Head, traits: Traits, timeline: Timeline, rate_hz: float, rng: np.random.Generator
+    ) -> None:
         self._timeline = timeline
-        self._maps = np.column_stack(
+        self._maps = traits.network_gain * np.column_stack(
             [
                 _maps(head, dict.fromkeys(nodes, 1), rng) @ np.exp(-1j * np.pi * np.arange(len(nodes)) / len(nodes))
                 for nodes in NETWORKS

@@ -7,7 +7,7 @@ import numpy as np
 
 from stimulus.support.errors import InputError
 
-DIFFERENCES = ("pac", "synchrony", "covariance", "power", "dwell")
+DIFFERENCES = ("pac", "synchrony", "covariance", "power", "networks")
 """The traits in which cases differ: one for each family of models."""
 SHIFT_SD = 0.8
 """The distance between the groups in each trait at effect 1, in standard deviations between children."""
@@ -30,11 +30,12 @@ class Traits:
     latency_s: float
     pac_depth: float
     """From 0 to 1: how far the slow phase modulates the fast amplitude."""
-    synchrony: float
-    """From 0 to 1: the share of their power that the phase-coupled sources have in common."""
-    shared_drive: float
-    """From 0 to 1: the correlation between the left reading areas' broadband activity."""
+    synchrony_gain: float
+    """Of the rhythm that the phase-coupled sources have in common."""
+    drive_gain: float
+    """Of the broadband activity that the left reading areas have in common."""
     theta_gain: float
+    network_gain: float
     dwell_s: float
     """Mean time for which a network stays active."""
 
@@ -68,11 +69,17 @@ def draw_traits(rng: np.random.Generator, case: bool, effect: float, differences
         response_gain=rng.lognormal(0, 0.3),
         latency_s=rng.uniform(0.04, 0.07),
         pac_depth=_share(0.6 - 0.7 * z["pac"]),
-        synchrony=_share(0.4 - 0.7 * z["synchrony"]),
-        shared_drive=_share(0.2 - 0.7 * z["covariance"]),
-        theta_gain=float(np.exp(0.22 * z["power"])),
-        dwell_s=float(4 * np.exp(0.25 * z["dwell"])),
+        synchrony_gain=_gain(z["synchrony"]),
+        drive_gain=_gain(z["covariance"]),
+        theta_gain=_gain(z["power"]),
+        network_gain=_gain(z["networks"]),
+        dwell_s=4 * _gain(z["networks"]),
     )
+
+
+def _gain(z: float) -> float:
+    """Unbounded, so that a larger effect is always a larger difference."""
+    return float(np.exp(0.22 * z))
 
 
 def _share(logit: float) -> float:

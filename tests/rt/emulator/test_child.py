@@ -203,19 +203,19 @@ def lagged_coherence(samples, first, second, low_hz, high_hz):
     return np.mean(a * b.conj()).imag / (a.std() * b.std())
 
 
-def test_beta_sources_are_coupled_at_a_lag_and_less_so_in_cases():
+def test_beta_sources_are_coupled_at_a_lag_and_more_so_in_cases():
     control, case = (recorded(difference=difference)[1] for difference in (None, "synchrony"))
     lagged = [
         np.mean([lagged_coherence(samples, *pair, 15, 25) for pair in (("FC5", "FC6"), ("CP5", "CP6"))])
         for samples in (control, case)
     ]
     assert lagged[0] > 0.15
-    assert lagged[0] > 2 * abs(lagged[1])
+    assert lagged[1] > 1.5 * lagged[0]
 
 
-def test_the_left_reading_areas_are_less_correlated_in_cases():
+def test_the_left_reading_areas_are_more_correlated_in_cases():
     control, case = (band(recorded(1, difference=difference)[1], 2, 30) for difference in (None, "covariance"))
-    assert np.corrcoef(control)[at("F7"), at("P7")] > np.corrcoef(case)[at("F7"), at("P7")] + 0.03
+    assert np.corrcoef(case)[at("F7"), at("P7")] > np.corrcoef(control)[at("F7"), at("P7")] + 0.03
 
 
 def test_cases_have_more_theta_and_the_same_beta():
@@ -228,7 +228,7 @@ def test_networks_last_seconds_and_longer_in_cases():
     def dwell_s(child):
         return 3600 / np.count_nonzero(np.diff(child.networks_at(np.arange(0, 3600, 0.1))))
 
-    control, case = (recorded(1, difference=difference)[0] for difference in (None, "dwell"))
+    control, case = (recorded(1, difference=difference)[0] for difference in (None, "networks"))
     assert dwell_s(control) == pytest.approx(control.traits.dwell_s, rel=0.1)
     assert dwell_s(case) > 2 * dwell_s(control) > 4
 

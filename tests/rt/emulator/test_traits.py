@@ -7,7 +7,8 @@ from scipy.stats import pearsonr
 
 from rt.emulator.traits import DIFFERENCES, draw_traits
 
-TRAIT_OF = dict(zip(DIFFERENCES, ["pac_depth", "synchrony", "shared_drive", "theta_gain", "dwell_s"], strict=True))
+TRAITS = ["pac_depth", "synchrony_gain", "drive_gain", "theta_gain", "network_gain"]
+TRAIT_OF = dict(zip(DIFFERENCES, TRAITS, strict=True))
 
 
 def children(case, effect, first_seed=0):
@@ -20,14 +21,15 @@ def children(case, effect, first_seed=0):
 @pytest.mark.parametrize("difference", DIFFERENCES)
 def test_a_difference_planted_alone_changes_one_trait(difference):
     control, case = (asdict(draw_traits(np.random.default_rng(1), c, 1, [difference])) for c in (False, True))
-    assert {name for name in control if control[name] != case[name]} == {TRAIT_OF[difference], "reading_score"}
+    changed = {name for name in control if control[name] != case[name]}
+    assert changed == {TRAIT_OF[difference], "reading_score", *["dwell_s"] * (difference == "networks")}
 
 
 @pytest.mark.parametrize("effect", [0, 1, 2])
 def test_the_groups_are_0_8_standard_deviations_apart_per_unit_of_effect(effect):
     groups = children(False, effect), children(True, effect, first_seed=1000)
     for trait in TRAIT_OF.values():
-        scale = np.log if trait in ("theta_gain", "dwell_s") else logit
+        scale = logit if trait == "pac_depth" else np.log
         controls, cases = (scale([getattr(child, trait) for child in group]) for group in groups)
         assert abs(cases.mean() - controls.mean()) / controls.std() == pytest.approx(0.8 * effect, abs=0.18)
 

@@ -1,0 +1,25 @@
+import json
+
+import pytest
+
+from offline.demo_model import WITNESS_FILE, witness
+from rt.models.model import DEMO_MODEL, load_model
+from rt.models.table import METHODS
+from rt.settings import default_settings
+
+REMEDY = "The demo model no longer fits the features. Rebuild it: python -m offline.demo_model"
+
+
+def test_the_demo_model_is_small_simulated_and_whole():
+    model = load_model("demo")
+    assert DEMO_MODEL.stat().st_size < 2e6
+    assert (model.info.origin, model.info.beats_chance, set(model.parts)) == ("simulated", True, set(METHODS))
+
+
+def test_the_features_are_still_those_that_the_demo_model_was_trained_on(tmp_path):
+    stored, trained = json.loads(WITNESS_FILE.read_text(encoding="utf-8")), load_model("demo").info.settings
+    penalty = {"features": {"lasso_penalty": trained["features"]["lasso_penalty"]}}
+    assert default_settings().changed(penalty).analysis() == trained, REMEDY
+    found = witness(tmp_path)
+    assert found["features"] == pytest.approx(stored["features"], rel=2e-3), REMEDY
+    assert found["scores"] == pytest.approx(stored["scores"], abs=0.02), REMEDY

@@ -1,0 +1,117 @@
+"""No part of a tested child may shape the model that scores it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+
+from offline.evaluation.cross_validation import cross_validate
+from offline.evaluation.metrics import fold_auc
+from offline.evaluation.permutation import permutation_tests
+from offline.training.fitting import Described, Plan
+from offline.training.folds import deal_folds
+from offline.training.learner import Learner
+from offline.training.svm import SvmLearner
+from offline.training.workers import Workers
+from rt.models.method import Recipe
+from rt.models.summary import Summary
+from rt.models.svm import PacSvm
+from rt.settings import default_settings
+
+TRAINING = default_settings().training
+RECIPE = Recipe(
+    published=False,
+    channels=(),
+    axes={"pac_pairs": ()},
+    microstate_step_s=0.5,
+    som_size=3,
+    autoencoder=TRAINING.autoencoder,
+)
+LABELS = np.arange(30) % 3 == 0
+FOLDS = deal_folds(LABELS, 5, 2, 0)
+
+
+@dataclass(frozen=True)
+class Child:
+    row: np.ndarray
+    lasso_fit: np.ndarray
+
+    def digest(self, penalty):
+        return {("svm", rate_hz): Summary(1, {"pac": self.row * [1, *[penalty] * 19]}) for rate_hz in (4.8, 16.0)}
+
+
+def children(effect=0.0, seed=0):
+    random = np.random.default_rng(seed)
+    return [
+        Child(np.r_[n, random.standard_normal(19) + effect * own], random.random(5)) for n, own in enumerate(LABELS)
+    ]
+
+
+class Watched(PacSvm):
+    """The first feature names the child. It fails if it is asked about a child that any fit has met."""
+
+    def decide(self, head, described):
+        judged = set(described[:, 0])
+        assert not judged & set(head["met"]), "a child is on both sides of a split"
+        WatchedLearner.judged.append(judged)
+        return described[:, 1]
+
+
+class WatchedLearner(Learner):
+    judged = shared = None
+
+    def sample(self, summary, quota):
+        return summary.means["pac"][None]
+
+    def share(self, samples, seed):
+        WatchedLearner.shared.append(set(np.concatenate(samples)[:, 0]))
+        return {}
+
+    def fit(self, described, labels, seed):
+        return {"met": described[:, 0]}
+
+
+@given(seed=st.integers(0, 10_000), positives=st.integers(5, 20), negatives=st.integers(5, 40))
+def test_folds_are_stratified_and_test_every_child_once(seed, positives, negatives):
+    labels = np.arange(positives + negatives) < positives
+    for dealt in deal_folds(labels, 5, 3, seed):
+        for group in (labels, ~labels, slice(None)):
+            assert np.ptp(np.bincount(dealt[group], minlength=5)) <= 1
+
+
+def test_no_window_of_a_child_reaches_both_sides_of_any_split(monkeypatch):
+    for name in ("judged", "shared"):
+        monkeypatch.setattr(WatchedLearner, name, [])
+    plan = Plan({"svm": WatchedLearner(Watched(RECIPE))}, (4.8, 16.0), TRAINING, 0)
+    cross_validate(children(), LABELS, FOLDS, plan, Workers())
+    tested = [set(np.flatnonzero(dealt == fold)) for dealt in FOLDS for fold in range(5)]
+    assert WatchedLearner.shared == [set(range(30)) - own for own in tested]
+    assert all(own in WatchedLearner.judged for own in tested)
+    assert len(WatchedLearner.judged) == 10 * 2 * (5 + 1), "inner folds are watched too"
+
+
+def test_nothing_of_a_tested_child_changes_the_score_or_threshold_of_its_folds_others():
+    plan, cohort = Plan({"svm": SvmLearner(PacSvm(RECIPE))}, (4.8, 16.0), TRAINING, 0), children(0.5)
+    first, *others = np.flatnonzero(FOLDS[0] == 0)
+    before = cross_validate(cohort, LABELS, FOLDS[:1], plan, Workers())
+    cohort[first] = replace(cohort[first], row=100 * cohort[first].row + 7, lasso_fit=1e6 * np.eye(5)[0])
+    labels = LABELS ^ (np.arange(30) == first)
+    after = cross_validate(cohort, labels, FOLDS[:1], plan, Workers())
+    np.testing.assert_array_equal(after.scores["screening"][0, others], before.scores["screening"][0, others])
+    np.testing.assert_array_equal(after.thresholds[0, others], before.thresholds[0, others])
+    assert (after.scores["screening"][0, FOLDS[0] != 0] != before.scores["screening"][0, FOLDS[0] != 0]).all()
+
+
+def test_children_who_differ_only_as_individuals_stay_at_chance():
+    plan = Plan({"svm": SvmLearner(PacSvm(RECIPE))}, (4.8,), TRAINING, 0)
+    scores = [cross_validate(children(seed=n), LABELS, FOLDS[:1], plan, Workers()).scores for n in range(12)]
+    assert 0.4 < np.mean([fold_auc(own["screening"], LABELS, FOLDS[:1]) for own in scores]) < 0.6
+
+
+def test_a_permutation_test_finds_an_effect_and_centres_its_shuffles_on_chance():
+    rows = np.array([child.row[1:] for child in children(1.0)])
+    described, learners = {("svm", 16.0): Described(np.ones(30, bool), rows)}, {"svm": SvmLearner(PacSvm(RECIPE))}
+    test, _ = permutation_tests(learners, described, LABELS, FOLDS[0], 99, 0, Workers())
+    assert (test.p, len(test.null)) == (0.01, 99)
+    assert 0.45 < test.null.mean() < 0.55

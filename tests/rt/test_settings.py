@@ -1,0 +1,69 @@
+import re
+from pathlib import Path
+
+import pytest
+
+from rt.settings import default_settings, load_settings
+from stimulus.protocol import load_protocol
+from stimulus.support.errors import InputError
+
+TEXT = '# Sesión de mañana\nlanguage = "es"\n[cleaning]\nmains_hz = 50\n'
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
+def test_a_file_saved_by_notepad_loads(tmp_path, encoding):
+    (tmp_path / "own.toml").write_bytes(TEXT.replace("\n", "\r\n").encode(encoding))
+    expected = default_settings().changed({"language": "es", "cleaning": {"mains_hz": 50}})
+    assert load_settings(tmp_path / "own.toml") == expected
+
+
+def test_a_named_file_lies_over_the_users_own_which_lies_over_the_defaults(tmp_path, home):
+    (home / "settings.toml").write_text(TEXT, encoding="utf-8")
+    (tmp_path / "own.toml").write_text("[cleaning]\nmains_hz = 60\n")
+    settings = load_settings(tmp_path / "own.toml")
+    assert (settings.language, settings.cleaning.mains_hz, settings.cleaning.reference) == ("es", 60, "Cz")
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("[clening]\nmains_hz = 50", "Did you mean 'cleaning'?"),
+        ("mains_hz = 50", "Did you mean 'cleaning.mains_hz'?"),
+        ("[sound]\nlevel_db_spl = 90", "'sound.level_db_spl' is 90"),
+        ("[sound]\nlevel_db_spl = 62,5", "decimal point"),
+        ('[session]\nfolder = "C:\\Users\\ana"', "single quotes"),
+        ("[training]\nrepeats = true", "give a number"),
+        ("[outcome]\nsignal_margin = nan", "finite"),
+        ("format_version = 2", "'format_version' is 2"),
+        pytest.param("#" * 1_000_001, "too large", id="huge"),
+    ],
+)
+def test_a_fault_is_named_with_its_remedy(tmp_path, text, said):
+    (tmp_path / "own.toml").write_text(text)
+    with pytest.raises(InputError, match=re.escape(said)):
+        load_settings(tmp_path / "own.toml")
+
+
+@pytest.mark.parametrize(
+    ("name", "rates_hz", "duration_s"),
+    [
+        ("screening", [4.8, 16, 40, 40, 16, 4.8], 150),
+        ("synchrony", [4.8, 16], 300),
+        ("connectivity", [2, 8, 20], 300),
+        ("all", [2, 4.8, 8, 16, 20, 40], 150),
+        ("demo", [4.8, 16, 40], 20),
+    ],
+)
+def test_a_protocol_opens_with_rest_and_plays_its_rates(name, rates_hz, duration_s):
+    rest, *blocks = load_protocol(name).blocks
+    assert rest.rate_hz == 0
+    assert [(block.rate_hz, block.duration_s) for block in blocks] == [(rate_hz, duration_s) for rate_hz in rates_hz]
+
+
+def test_the_manual_lists_every_setting():
+    def keys(table, prefix=""):
+        for key, value in table.items():
+            yield from keys(value, f"{prefix}{key}.") if isinstance(value, dict) else [prefix + key]
+
+    page = (Path(__file__).parents[2] / "docs" / "settings.md").read_text(encoding="utf-8")
+    assert set(re.findall(r"^\| `([\w.]+)` \|", page, re.MULTILINE)) == set(keys(default_settings().model_dump()))
