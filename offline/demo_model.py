@@ -16,6 +16,7 @@ from offline.api import train
 from offline.cli.study_options import echo_evaluation
 from offline.simulation import CohortPlan, write_cohort
 from offline.training.trainer import MODEL_FILE
+from rt.emulator.plan import DEMO_EFFECT
 from rt.models.model import DEMO_MODEL, load_model
 from rt.recording.features_file import FEATURES_FILE, read_features
 from rt.recording.folders import write_text
@@ -25,12 +26,12 @@ from rt.settings import default_settings
 from stimulus.protocol import load_protocol
 
 WITNESS_FILE = DEMO_MODEL.with_name("demo-witness.json")
-_GROUP_SIZE = 48
+_GROUP_SIZE = 32
 
 
 def witness(scratch: Path) -> dict[str, dict[str, float]]:
     """The mean size of each array of features, and the demo model's scores, for a child that it has not seen."""
-    write_cohort(scratch / "witness", CohortPlan(0, 1, load_protocol("demo"), seed=1))
+    write_cohort(scratch / "witness", CohortPlan(0, 1, load_protocol("demo"), DEMO_EFFECT, seed=1))
     recording = open_session(scratch / "witness" / "sim1-001")
     result = analyse(recording, default_settings(), scratch, model=load_model("demo"))
     tables = read_features(scratch / FEATURES_FILE).measures.values()
@@ -42,7 +43,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
         os.environ["LEXIWAVE_HOME"] = name
-        plan = CohortPlan(_GROUP_SIZE, _GROUP_SIZE, load_protocol("demo"))
+        plan = CohortPlan(_GROUP_SIZE, _GROUP_SIZE, load_protocol("demo"), DEMO_EFFECT)
         table = write_cohort(scratch / "cohort", plan, cpu_count())
         echo_evaluation(train(table, scratch / "study", permutations=0, progress=True))
         shutil.copyfile(scratch / "study" / MODEL_FILE, DEMO_MODEL)

@@ -21,6 +21,8 @@ from rt.settings import Settings
 
 TASK = "listening"
 
+_STEM = "samples"
+"""mne-bids renames a file by replacing its stem in the header, which would spoil the ending of `eeg.eeg`."""
 _WRITE_SAMPLES = 10_000
 _SHARED_SETTINGS = ("method", "cleaning", "features", "response", "outcome")
 _EVENT_COLUMNS = {
@@ -71,13 +73,14 @@ def _write_brainvision(recording: Recording, names: list[str], folder: Path) -> 
     channels = tuple(Channel(name=name, kind="eeg" if row in bad else kinds[row]) for row, name in enumerate(names))
     record = SessionRecord.model_construct(channels=channels, rate_hz=recording.layout.rate_hz)
     markers = [marker for marker in recording.markers if marker.kind != "note"]
-    write_text(folder / HEADER_FILE, header_text(record))
-    write_text(folder / MARKER_FILE, markers_text(record, markers, recording.n_samples))
-    with (folder / SAMPLE_FILE).open("wb") as file:
+    texts = {HEADER_FILE: header_text(record), MARKER_FILE: markers_text(record, markers, recording.n_samples)}
+    for name, text in texts.items():
+        write_text((folder / name).with_stem(_STEM), text.replace("File=eeg.", f"File={_STEM}."))
+    with (folder / SAMPLE_FILE).with_stem(_STEM).open("wb") as file:
         for start in range(0, recording.n_samples, _WRITE_SAMPLES):
             samples = recording.read(start, min(start + _WRITE_SAMPLES, recording.n_samples))
             file.write(samples.T.astype("<f4").tobytes())
-    return folder / HEADER_FILE
+    return (folder / HEADER_FILE).with_stem(_STEM)
 
 
 def _guard_formulas(path: Path) -> None:

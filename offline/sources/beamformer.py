@@ -43,7 +43,7 @@ def source_filters(info: mne.Info, forward: mne.Forward, covariance: np.ndarray)
             mne.Covariance(covariance / variances[-1], names, [], [], 1),
             reg=REGULARISATION,
             pick_ori=None if fixed else "max-power",
-            rank={"eeg" if kind == "eeg" else "meg": rank},
+            rank={kind: rank},
             weight_norm="unit-noise-gain",
             reduce_rank=kind != "eeg" and not fixed,  # MEG hardly sees a radial source
         )

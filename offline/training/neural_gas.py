@@ -15,7 +15,8 @@ def choose_codebook(rows: np.ndarray, max_states: int, seed: int) -> np.ndarray:
     order = rng.integers(len(rows), size=STEPS)
     # The elbow is the point farthest under the chord, so the curve needs a point beyond the largest answer.
     books = [neural_gas(rows, rows[order[:states]], order) for states in range(1, max_states + 2)]
-    distortion = np.array([squared_distances(rows, book).min(axis=1).mean() for book in books])
+    # In logarithms, lest one state that lies far from the others hide the differences among those.
+    distortion = np.log([squared_distances(rows, book).min(axis=1).mean() + 1e-12 for book in books])
     under_chord = np.linspace(distortion[0], distortion[-1], len(books)) - distortion
     book = books[1 + int(under_chord[1:-1].argmax())]
     counts = np.bincount(squared_distances(rows, book).argmin(axis=1), minlength=len(book))

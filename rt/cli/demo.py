@@ -29,7 +29,8 @@ def command(
     import os
 
     from rt.cli.watching import see_through, wants_window
-    from rt.emulator.process import Emulator, EmulatorPlan
+    from rt.emulator.plan import DEMO_EFFECT, EmulatorPlan
+    from rt.emulator.process import Emulator
     from rt.models.model import load_model
     from rt.monitor.display import has_display
     from rt.session.live import LiveSession
@@ -51,7 +52,7 @@ def command(
     window = wants_window(headless and not screenshot)
     model = load_model("demo")
     click.echo("Demonstration: the child and the model are simulated.")
-    with Emulator(EmulatorPlan(seed=_UNSEEN_CHILD, case=True)) as emulator:
+    with Emulator(EmulatorPlan(seed=_UNSEEN_CHILD, case=True, effect=DEMO_EFFECT)) as emulator:
         plan = SessionPlan(
             "demo", load_protocol("demo"), folder, settings, emulator.name, audio, "demo", demo=True, attended=window
         )

@@ -5,6 +5,8 @@ import zlib
 from dataclasses import dataclass, field
 from pathlib import Path
 
+DEMO_EFFECT = 3.0
+"""The demonstration's group difference is exaggerated: at 1, its 20 s blocks give a model that is at chance."""
 _PREFIX = "actiCHamp-"
 
 

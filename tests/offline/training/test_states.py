@@ -17,11 +17,11 @@ DWELL_S = (8, 12, 16)
 
 def network(random, which, n):
     """Beta waves (channel, sample). Eigenvalues know a graph's shape and not its place, so the shapes differ."""
-    if which == 0:  # a hub, a quarter of a cycle ahead of all others
-        return (rhythm(random, 14, 29, n) * np.where(np.arange(32) == 0, 1j, 1)[:, None]).real
-    modules = np.array_split(np.arange(32), {1: 2, 2: 4}[which])
-    waves = [rhythm(random, 14, 29, n) * 1j ** (own[:, None] % 2) for own in modules]
-    return np.vstack(waves).real
+    if which == 2:  # two halves, a quarter of a cycle apart
+        return (rhythm(random, 14, 29, n) * 1j ** (np.arange(32)[:, None] % 2)).real
+    # One module or three, each led by a hub.
+    modules = np.array_split(np.arange(32)[:, None], (1, 3)[which])
+    return np.vstack([rhythm(random, 14, 29, n) * np.where(own == own[0], 1j, 1) for own in modules]).real
 
 
 def test_three_networks_come_back_as_three_states_with_their_dwell_times():
@@ -32,12 +32,13 @@ def test_three_networks_come_back_as_three_states_with_their_dwell_times():
     run = run_engine(classify(load_montage("actichamp32"), RATE_HZ), samples, changes=changes)
 
     onset_s = np.array([window.onset_s for window in run.windows("microstates")])
-    truth = np.repeat(order, [DWELL_S[which] for which in order])[(onset_s + 1).astype(int)]
+    by_second = np.repeat(order, [DWELL_S[which] for which in order])
+    truth, at_end = by_second[onset_s.astype(int)], by_second[(onset_s + 1.99).astype(int)]
     rows = run.array("microstates", "laplacian_eigenvalues")[:, BETA]
     book = choose_codebook(rows, 6, seed=0)
     assert len(book) == 3
     states = squared_distances(rows, book).argmin(axis=1)
     states = linear_sum_assignment(-np.histogram2d(states, truth, 3)[0])[1][states]
-    assert np.mean(states == truth) > 0.9
+    assert np.mean((states == truth)[truth == at_end]) > 0.95
     measures = chronnectomics(states, find_breaks(onset_s, 0 * onset_s, 0.5), 3, 0.5)
-    assert measures.dwell_s == pytest.approx(DWELL_S, rel=0.3)
+    assert measures.dwell_s == pytest.approx(DWELL_S, rel=0.15)
