@@ -28,7 +28,7 @@ def planted_aucs(folder: Path, size: int, effect: float, differences: tuple[str,
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--children", type=int, default=24, help="in each group")
-    parser.add_argument("--effect", type=float, default=5, help="of the single differences")
+    parser.add_argument("--effect", type=float, default=8, help="of the single differences")
     options = parser.parse_args()
     cohorts = {(name, options.effect): (name,) for name in DIFFERENCES}
     cohorts |= {("all", effect): DIFFERENCES for effect in (0, 1, 3)}

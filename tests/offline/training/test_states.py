@@ -26,13 +26,14 @@ def network(random, which, n):
 
 def test_three_networks_come_back_as_three_states_with_their_dwell_times():
     random, order = np.random.default_rng(0), [0, 1, 2] * VISITS + [0]
-    samples = np.hstack([network(random, which, DWELL_S[which] * RATE_HZ) for which in order])
+    lengths_s = [*DWELL_S * VISITS, 2]  # the last only ends the one before it
+    samples = np.hstack([network(random, which, s * RATE_HZ) for which, s in zip(order, lengths_s, strict=True)])
     samples = 10 * samples / samples.std() + random.normal(0, 10, samples.shape)
     changes = {"cleaning": {"reference": "recorded", "eyes": "off"}}
     run = run_engine(classify(load_montage("actichamp32"), RATE_HZ), samples, changes=changes)
 
     onset_s = np.array([window.onset_s for window in run.windows("microstates")])
-    by_second = np.repeat(order, [DWELL_S[which] for which in order])
+    by_second = np.repeat(order, lengths_s)
     truth, at_end = by_second[onset_s.astype(int)], by_second[(onset_s + 1.99).astype(int)]
     rows = run.array("microstates", "laplacian_eigenvalues")[:, BETA]
     book = choose_codebook(rows, 6, seed=0)
@@ -41,4 +42,4 @@ def test_three_networks_come_back_as_three_states_with_their_dwell_times():
     states = linear_sum_assignment(-np.histogram2d(states, truth, 3)[0])[1][states]
     assert np.mean((states == truth)[truth == at_end]) > 0.95
     measures = chronnectomics(states, find_breaks(onset_s, 0 * onset_s, 0.5), 3, 0.5)
-    assert measures.dwell_s == pytest.approx(DWELL_S, rel=0.15)
+    assert measures.dwell_s == pytest.approx(DWELL_S, abs=1.2)

@@ -1,0 +1,82 @@
+"""The figures behind each departure from the papers, for docs/methods/departures.md."""
+
+import numpy as np
+from sklearn.metrics import roc_auc_score
+from sklearn.model_selection import GroupKFold, StratifiedKFold, cross_val_predict
+from sklearn.svm import SVC
+
+from benchmarks.compare import print_table
+from benchmarks.eeg_windows import real, windows_of
+from offline.training.som import gram_matrices, unseen_errors
+from offline.training.som_kernel import map_errors
+from rt.features.measures import build_measures
+from rt.features.window import Measure, Window
+from rt.settings import default_settings
+from tests.support.feature_windows import pink_noise, window_of
+
+BETA = 3
+
+
+def both(name: str, rate_hz: float = 500.0) -> list[Measure]:
+    """The published measure, and the default one."""
+    methods = (default_settings().changed({"method": method}) for method in ("published", "default"))
+    return [build_measures(settings, rate_hz, 18)[name] for settings in methods]
+
+
+def beta_rows(measure: Measure, windows: list[Window]) -> np.ndarray:
+    return np.array([measure.compute(window)["phase_sync"][BETA][np.tril_indices(18, -1)] for window in windows])
+
+
+def stability(people: list[np.ndarray]) -> float:
+    return float(np.mean([np.corrcoef(rows).diagonal(1).mean() for rows in people]))
+
+
+def random_label_aucs(people: list[np.ndarray]) -> np.ndarray:
+    """The mean AUC of an SVM over 20 random labellings of people: split by window, and by person."""
+    rows, person = np.vstack(people), np.repeat(np.arange(len(people)), [len(own) for own in people])
+    aucs = []
+    for seed in range(20):
+        labels = np.random.default_rng(seed).permutation(np.arange(len(people)) % 2)[person]
+        splits = (
+            StratifiedKFold(shuffle=True, random_state=0).split(rows, labels),
+            GroupKFold().split(rows, groups=person),
+        )
+        scores = [cross_val_predict(SVC(), rows, labels, cv=list(own), method="decision_function") for own in splits]
+        aucs.append([roc_auc_score(labels, own) for own in scores])
+    return np.mean(aucs, axis=0)
+
+
+def main() -> None:
+    adults, children = real("arithmetic/*_2.edf"), real("children/*.edf")
+    if not adults:
+        raise SystemExit("Set LEXIWAVE_TEST_DATA to the folder of real recordings.")
+    long, short = ([windows_of(recording, seconds) for recording in adults] for seconds in (5, 2))
+    rows = [
+        ("neighbouring windows correlate", *(stability([beta_rows(m, own) for own in long]) for m in both("synchrony")))
+    ]
+
+    noise = [window_of(pink_noise(np.random.default_rng(seed), 31, 15)) for seed in range(150)]
+    rows.append(
+        ("edges without coupling", *(np.mean([m.compute(own)["pac_edges"] for own in noise]) for m in both("pac")))
+    )
+
+    windows = [window for own in short for window in own]
+    empty = [np.mean([~m.compute(own)["node_degree"].any(axis=1) for own in windows]) for m in both("microstates")]
+    rows.append(("empty microstate graphs", *empty))
+
+    people = [beta_rows(both("synchrony", 128.0)[1], windows_of(recording, 5)) for recording in children]
+    rows.append(("AUC on random labels, by window and by child", *random_label_aucs(people)))
+
+    grams = gram_matrices(np.array([own.mean(axis=0, dtype=float)[None] for own in people]))
+    everyone = np.arange(len(people))
+    controls = everyone % 2 == 0  # the halves do not differ
+    errors = map_errors(grams, everyone[controls], everyone, 3), unseen_errors(grams, ~controls, 3)
+    ratios = [own[~controls].mean() / own[controls].mean() for own in errors]
+    rows.append(("SOM error of other children over that of controls", *ratios))
+    print_table(
+        "Departures", ("figure", "published", "default"), [(name, f"{a:.3f}", f"{b:.3f}") for name, a, b in rows]
+    )
+
+
+if __name__ == "__main__":
+    main()
