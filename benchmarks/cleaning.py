@@ -88,11 +88,12 @@ def main():
         for tone, played_hz in TONES_HZ.items():
             found = {hz: f"p = {tone_response(path, tone, hz).p:.1g}" for hz in TONES_HZ.values()}
             print(f"{path.name}, {played_hz} Hz played: {found}")
-    paths = [*sorted((data / "arithmetic").glob("*.edf")), *sorted((data / "children").glob("*.edf"))]
-    for synced in (True, False):
-        found = np.array([false_detections(path, RATES_HZ, synced) for path in paths])
-        by_rate = dict(zip(RATES_HZ, found.sum(axis=0).tolist(), strict=True))
-        print(f"False detections, sync points {synced}: {found.sum()} of {found.size} = {found.mean():.1%}; {by_rate}")
+    # The children's recordings hold lines at multiples of 8 Hz, so they are also tested beside those.
+    cases = ("arithmetic", RATES_HZ), ("children", RATES_HZ), ("children", (2, 4.8, 7.5, 15, 20, 38))
+    for folder, rates_hz in cases:
+        found = np.array([false_detections(path, rates_hz, False) for path in sorted((data / folder).glob("*.edf"))])
+        by_rate = dict(zip(rates_hz, found.sum(axis=0).tolist(), strict=True))
+        print(f"False detections in {folder}: {found.sum()} of {found.size} = {found.mean():.1%}; {by_rate}")
 
 
 if __name__ == "__main__":

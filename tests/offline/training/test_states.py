@@ -1,5 +1,7 @@
 """From a recording that switches between three known networks to their states and dwell times."""
 
+from itertools import groupby
+
 import numpy as np
 import pytest
 from scipy.optimize import linear_sum_assignment
@@ -42,4 +44,8 @@ def test_three_networks_come_back_as_three_states_with_their_dwell_times():
     states = linear_sum_assignment(-np.histogram2d(states, truth, 3)[0])[1][states]
     assert np.mean((states == truth)[truth == at_end]) > 0.95
     measures = chronnectomics(states, find_breaks(onset_s, 0 * onset_s, 0.5), 3, 0.5)
-    assert measures.dwell_s == pytest.approx(DWELL_S, abs=1.2)
+    assert measures.occupancy == pytest.approx(np.divide(DWELL_S, sum(DWELL_S)), abs=0.03)
+    # One stray window at a switch counts as a visit, which shortens the mean and not the median.
+    assert measures.dwell_s == pytest.approx(DWELL_S, rel=0.3)
+    visits = [(state, 0.5 * len(list(own))) for state, own in groupby(states)]
+    assert [np.median([s for own, s in visits if own == state]) for state in range(3)] == pytest.approx(DWELL_S, abs=1)

@@ -131,7 +131,8 @@ def response(samples, sound_hz):
 def test_the_response_follows_the_envelope_at_the_childs_latency(sound_hz):
     child, hearing = recorded(sound_hz=sound_hz)
     silent = recorded()[1]
-    assert stats.f.sf(response(hearing, sound_hz)[1], 2, 80) < 0.05 < stats.f.sf(response(silent, sound_hz)[1], 2, 80)
+    assert stats.f.sf(response(hearing, sound_hz)[1], 2, 80) < 0.05
+    assert stats.f.sf(response(silent, sound_hz)[1], 2, 80) > 0.05 / 6  # six rates are tried
     # The envelope is 1 - cos, so a response without delay would have phase pi.
     expected = -np.exp(-2j * np.pi * sound_hz * child.traits.latency_s)
     assert np.angle(response(hearing - silent, sound_hz)[0] / expected) == pytest.approx(0, abs=0.02)

@@ -45,5 +45,5 @@ def test_a_real_listener_follows_the_played_rate_and_not_the_other(data, tone):
 
 
 def test_real_eeg_without_sound_is_seldom_a_response(data):
-    paths = [*sorted((data / "arithmetic").glob("*_2.edf"))[:5], *sorted((data / "children").glob("*.edf"))[:10]]
+    paths = sorted((data / "arithmetic").glob("*_2.edf"))
     assert np.mean([false_detections(path, RATES_HZ, synced=True) for path in paths]) <= 0.1
