@@ -17,8 +17,6 @@ from stimulus.support.lsl import load_lsl
 from stimulus.support.messages import Message
 from stimulus.worker import Worker
 
-__all__ = ["Player", "PlayerInfo", "play_test_sound", "wait_for_offset"]
-
 AUDIO_LOST = "audio lost"
 """The `text` of the offset of a block whose device went away."""
 

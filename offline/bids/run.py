@@ -17,14 +17,13 @@ from rt.recording.recording import Recording
 from rt.recording.session_file import Channel, SessionRecord
 from rt.recording.to_mne import mne_channels
 from rt.session.cleaned import bad_electrodes
-from rt.settings import Settings
+from rt.settings import RESULT_SECTIONS, Settings
 
 TASK = "listening"
 
 _STEM = "samples"
 """mne-bids renames a file by replacing its stem in the header, which would spoil the ending of `eeg.eeg`."""
 _WRITE_SAMPLES = 10_000
-_SHARED_SETTINGS = ("method", "cleaning", "features", "response", "outcome")
 _EVENT_COLUMNS = {
     "trial_type": "A block (`rest`, or `sound/` and its rate), a gap (`BAD boundary`), or another marker.",
     "sample": "The index, from 0, of the sample that the event precedes. A gap takes no samples.",
@@ -103,7 +102,7 @@ def _description(recording: Recording, subject: str) -> dict[str, Any]:
 def _anonymous(record: SessionRecord, subject: str) -> SessionRecord:
     """Only what is named here leaves: a field that the record gains later stays private."""
     kept = record.model_dump(include={"protocol", "state", "silent", "demo", "simulated", "versions", "timing"})
-    settings = {name: values for name, values in record.settings.items() if name in _SHARED_SETTINGS}
+    settings = {name: values for name, values in record.settings.items() if name in RESULT_SECTIONS}
     return SessionRecord(participant=subject, settings=settings, **kept)
 
 

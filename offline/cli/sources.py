@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from rt.cli.options import PATH, settings_option
+from rt.cli.options import PATH, rate_option, settings_option
 
 
 @click.command("sources")
@@ -14,7 +14,7 @@ from rt.cli.options import PATH, settings_option
 @click.option("--regions", metavar="NUMBERS", help="The regions to use, such as 1-90 for AAL.  [default: all]")
 @click.option("--names", "names_file", type=PATH, metavar="FILE", help="Lines of a number and a region's name.")
 @click.option("--forward", "forward_file", type=PATH, metavar="FILE", help="An MNE forward solution, for EEG or MEG.")
-@click.option("--rate", "rate_hz", type=float, metavar="HZ", help="The sound's rate in a file without markers.")
+@rate_option
 @settings_option
 def command(
     path: Path,
@@ -35,8 +35,6 @@ def command(
     from rt.recording.features_file import FEATURES_FILE
     from rt.settings import load_settings
 
-    if rate_hz is not None and not 0 <= rate_hz <= 200:
-        raise click.BadParameter(f"{rate_hz:g} is not from 0 to 200 Hz.", param_hint="--rate")
     settings, atlas = load_settings(settings_file), read_atlas(atlas_file, names_file, regions)
     done = write_source_features(path, atlas, settings, out, forward_file, rate_hz or 0.0)
     click.echo(

@@ -6,12 +6,12 @@ from typing import Any
 import click
 
 from offline.evaluation.record import Evaluation, Interval
-from rt.cli.options import settings_option
+from rt.cli.options import rate_option, settings_option
 
 _OPTIONS = (
     click.option("--positive", metavar="LABEL", help="The group to be found, such as dyslexia."),
     click.option("--negative", metavar="LABEL", help="The group to compare it with, if the table has more than two."),
-    click.option("--rate", "rate_hz", type=float, metavar="HZ", help="The rate heard in files without markers."),
+    rate_option,
     click.option("--jobs", type=int, metavar="N", help="Processes; -1 is one a core. Default: one a core, up to 4."),
     click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster with this scheduler."),
     settings_option,

@@ -1,6 +1,5 @@
 """A recording's cleaned windows, from EEG or MEG, and how their rows relate to a forward solution's channels."""
 
-from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -13,17 +12,17 @@ from rt.channels import electrode_of
 from rt.cleaning.filters import FrontFilters
 from rt.engine.engine import Engine
 from rt.engine.setup import FEWEST_CHANNELS, Target, own_target
-from rt.engine.updates import Update, WindowUpdate
+from rt.engine.updates import WindowUpdate
 from rt.engine.windows import BlockWindows
 from rt.features.table import WindowFeatures
 from rt.features.window import Measure
 from rt.recording.recording import Recording
+from rt.session.cleaned import push_whole
 from rt.session.replay import has_blocks
 from rt.settings import Settings
 from rt.signals import Marker
 from stimulus.support.errors import InputError
 
-_READ_S = 10.0
 _FEMTO = 1e15
 
 
@@ -70,19 +69,9 @@ def eeg_windows(
             steps.append(marker.step)
         elif marker.kind == "discard":
             discarded |= {block for block, step in enumerate(steps) if step == marker.step}
-    for update in _updates(Engine(recording.layout, settings, target, measures=measures), recording, deque(markers)):
+    for update in push_whole(Engine(recording.layout, settings, target, measures=measures), recording, markers):
         if isinstance(update, WindowUpdate) and update.features.block not in discarded:
             yield update.features
-
-
-def _updates(engine: Engine, recording: Recording, markers: deque[Marker]) -> Iterator[Update]:
-    step = round(_READ_S * recording.layout.rate_hz)
-    for start in range(0, recording.n_samples, step):
-        stop = min(start + step, recording.n_samples)
-        while markers and markers[0].sample <= stop:
-            engine.mark(markers.popleft())
-        yield from engine.push(recording.read(start, stop))
-    yield from engine.finish()
 
 
 def meg_sensors(path: Path, settings: Settings, rate_hz: float, forward: mne.Forward) -> Sensors:

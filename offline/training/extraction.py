@@ -19,7 +19,7 @@ from rt.recording.recording import Recording
 from rt.recording.result_file import RESULT_FILE, read_result
 from rt.session.analysis import circumstances_of
 from rt.session.replay import analyse, has_blocks
-from rt.settings import Settings
+from rt.settings import RESULT_SECTIONS, Settings
 from stimulus.support.errors import InputError, LexiwaveError
 
 _READ_SAMPLES = 20_000
@@ -61,7 +61,7 @@ def extract(
     circumstances = circumstances_of(recording.session)
     if circumstances.silent and not circumstances.simulated:
         return f"{path.name} was recorded without sound."
-    shaping = settings.model_dump(mode="json", include={"method", "cleaning", "features", "response", "outcome"})
+    shaping = settings.model_dump(mode="json", include=set(RESULT_SECTIONS))
     rate_hz = None if has_blocks(recording) else rate_hz
     folder = cache / key_of(content, circumstances, shaping, target, rate_hz, analysis_version())
     try:

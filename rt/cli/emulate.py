@@ -1,25 +1,16 @@
 """lexiwave emulate"""
 
-import math
 import signal
 from contextlib import suppress
 from typing import Any
 
 import click
 
-from rt.cli.options import PATH, settings_option
+from rt.cli.options import PATH, Number, settings_option
 from rt.emulator.faults import DEFAULT_AT_S, STANDING, TIMED, parse_fault
 from rt.emulator.plan import EmulatorPlan, unique_name
 
 _CHILD_ONLY = ("case", "effect", "rate_hz")
-
-
-class _Number(click.FloatRange):
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
-        number = super().convert(value, param, ctx)
-        if math.isnan(number):
-            self.fail(f"{value} is not a number.", param, ctx)
-        return number
 
 
 def _fault_table(title: str, faults: dict[str, tuple[float, str]]) -> str:
@@ -43,13 +34,13 @@ _FAULTS_HELP = "\n\n".join(
 @click.option("--seed", type=click.IntRange(0, 2**32 - 1), default=0, metavar="N", help="Another seed, another child.")
 @click.option("--case", is_flag=True, help="Simulate a child of the group dyslexia.")
 @click.option("--effect", default=EmulatorPlan.effect, metavar="X", help="Scales how a case differs, as in simulate.")
-@click.option("--sampling-rate", "rate_hz", type=_Number(100, 10_000), default=500, metavar="HZ", help="Of the child.")
+@click.option("--sampling-rate", "rate_hz", type=Number(100, 10_000), default=500, metavar="HZ", help="Of the child.")
 @click.option("--aux", type=click.IntRange(0, 8), default=0, metavar="N", help="Add AUX channels.")
 @click.option("--trigger", is_flag=True, help="Add the trigger channel.")
 @click.option("--counter", is_flag=True, help="Add the sample counter.")
-@click.option("--jitter-ms", type=_Number(0, 100), default=EmulatorPlan.jitter_ms, metavar="MS", help="Of the stamps.")
-@click.option("--drift-ppm", type=_Number(-1000, 1000), default=0, metavar="PPM", help="Of the amplifier's clock.")
-@click.option("--offset-mv", type=_Number(0, 400), default=EmulatorPlan.offset_mv, metavar="MV", help="Largest DC.")
+@click.option("--jitter-ms", type=Number(0, 100), default=EmulatorPlan.jitter_ms, metavar="MS", help="Of the stamps.")
+@click.option("--drift-ppm", type=Number(-1000, 1000), default=0, metavar="PPM", help="Of the amplifier's clock.")
+@click.option("--offset-mv", type=Number(0, 400), default=EmulatorPlan.offset_mv, metavar="MV", help="Largest DC.")
 @settings_option
 @click.pass_context
 def command(context: click.Context, name: str | None, once: bool, **options: Any) -> None:

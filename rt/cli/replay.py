@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from rt.cli.options import PATH, headless_option, model_option, publish_option, settings_option
+from rt.cli.options import PATH, headless_option, model_option, publish_option, rate_option, settings_option
 
 if TYPE_CHECKING:
     from rt.session.replay import Replay
@@ -26,7 +26,7 @@ def _speed(context: click.Context, parameter: click.Parameter, text: str | None)
 @click.command("replay")
 @click.argument("path", metavar="RECORDING", type=PATH)
 @model_option
-@click.option("--rate", "rate_hz", type=float, metavar="HZ", help="The sound's rate in a file without markers.")
+@rate_option
 @click.option("--speed", callback=_speed, metavar="N|max", help="Times real time.  [default: 1; max when headless]")
 @headless_option
 @publish_option
@@ -51,8 +51,6 @@ def command(
     from rt.session.replay import Replay, has_blocks, replay_settings
     from rt.settings import load_settings
 
-    if rate_hz is not None and not 0 <= rate_hz <= 200:
-        raise click.BadParameter(f"{rate_hz:g} is not from 0 to 200 Hz.", param_hint="--rate")
     model = load_model(model_file) if model_file else None
     recording = open_recording(path, load_settings(settings_file))
     settings = replay_settings(recording, settings_file)

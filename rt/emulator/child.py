@@ -13,8 +13,6 @@ from rt.emulator.hearing import Hearing, Sound
 from rt.emulator.traits import DIFFERENCES, draw_traits
 from stimulus.support.errors import InputError
 
-__all__ = ["SimulatedChild", "Sound"]
-
 MIN_RATE_HZ = 100
 _FRAME_S = 0.5
 """Ongoing activity is made in frames of this length, whatever is asked for, so chunking cannot change it."""

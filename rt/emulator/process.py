@@ -11,8 +11,6 @@ from rt.emulator.plan import EmulatorPlan
 from rt.processes import Child, Parent, Refusal
 from stimulus.support.errors import InputError, LexiwaveError
 
-__all__ = ["Emulator", "EmulatorPlan"]
-
 _PLAN = TypeAdapter(EmulatorPlan)
 
 

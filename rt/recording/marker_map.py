@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from rt.recording.formats.source import MAX_EVENTS, Event, Source
-from rt.settings.reading import MarkerRule, plain_code
+from rt.settings.reading import MarkerRule, plain_trigger
 from rt.signals import Marker
 
 SAME_EVENT_S = 0.1
@@ -72,7 +72,7 @@ def _spans(
     events: Sequence[Event], rules: Sequence[MarkerRule], rate_hz: float, n_samples: int
 ) -> Iterator[tuple[MarkerRule, Event, int, bool]]:
     """Each block's rule and start, the sample by which it is over, and whether its own end code is there."""
-    starts = {plain_code(rule.start): rule for rule in rules}
+    starts = {plain_trigger(rule.start): rule for rule in rules}
     rule, start = None, Event(0, "")
     # Of an end and a start on one sample, the end comes first.
     named = [(event, _names(event)) for event in events if rules]
@@ -81,7 +81,7 @@ def _spans(
         starting = next((starts[name] for name in names if name in starts), None)
         if rule and event.sample - start.sample < SAME_EVENT_S * rate_hz and starting in (rule, None):
             continue
-        has_end = bool(rule and rule.end and plain_code(rule.end) in names)
+        has_end = bool(rule and rule.end and plain_trigger(rule.end) in names)
         if rule and (starting or has_end):
             yield rule, start, event.sample, has_end
             rule = None
@@ -104,7 +104,7 @@ def _after(start: int, seconds: float, gaps: Sequence[Marker], rate_hz: float) -
 
 def _names(event: Event) -> list[str]:
     """What a rule may call the event, most exact first: `Stimulus/S 11` is also `S 11` and `11`."""
-    text = re.sub(r"^mk\d+=", "", plain_code(event.text))  # Recorder's LSL bridge counts its markers
+    text = re.sub(r"^mk\d+=", "", plain_trigger(event.text))  # Recorder's LSL bridge counts its markers
     description = text.split("/", 1)[-1]
     stimulus = re.fullmatch(r"s0*(\d+)", description)
-    return [text, description, *(stimulus.groups() if stimulus else ()), plain_code(event.code)]
+    return [text, description, *(stimulus.groups() if stimulus else ()), plain_trigger(event.code)]

@@ -107,7 +107,12 @@ def _quality(result: Result, words: Words) -> tuple[str, ...]:
         if result.bad_channels
         else words("report.quality_no_bad"),
     ]
-    if tested := [block for block in counted if block.response.p is not None]:
-        found = sum(block.response.detected for block in tested)
-        lines.append(words("report.quality_response", found=found, total=len(tested)))
+    # The pieces of a paused step are one block to the reader.
+    followed: dict[int, bool] = {}
+    for index, block in enumerate(counted):
+        if block.response.p is not None:
+            key = block.step if block.step >= 0 else -1 - index
+            followed[key] = followed.get(key, False) or block.response.detected
+    if followed:
+        lines.append(words("report.quality_response", found=sum(followed.values()), total=len(followed)))
     return tuple(lines)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from threadpoolctl import threadpool_limits
 
 from rt.engine.engine import Engine
-from rt.engine.updates import SignalUpdate
+from rt.engine.updates import SignalUpdate, Update
 from rt.recording.recording import Recording
 from rt.session.replay import has_blocks
 from rt.settings import Settings
@@ -15,17 +15,20 @@ from rt.signals import Marker
 _READ_S = 10.0
 
 
-def _signal_updates(engine: Engine, recording: Recording, markers: Iterable[Marker]) -> Iterator[SignalUpdate]:
+def push_whole(engine: Engine, recording: Recording, markers: Iterable[Marker]) -> Iterator[Update]:
     """Push the whole recording through a new `engine`, with these markers."""
-    engine.progress = True
     for marker in markers:
         engine.mark(marker)
     step = round(_READ_S * recording.layout.rate_hz)
     with threadpool_limits(1):
         for start in range(0, recording.n_samples, step):
-            updates = engine.push(recording.read(start, min(start + step, recording.n_samples)))
-            yield from (update for update in updates if isinstance(update, SignalUpdate))
-        yield from (update for update in engine.finish() if isinstance(update, SignalUpdate))
+            yield from engine.push(recording.read(start, min(start + step, recording.n_samples)))
+        yield from engine.finish()
+
+
+def _signal_updates(engine: Engine, recording: Recording, markers: Iterable[Marker]) -> Iterator[SignalUpdate]:
+    engine.progress = True
+    return (update for update in push_whole(engine, recording, markers) if isinstance(update, SignalUpdate))
 
 
 def cleaned_seconds(engine: Engine, recording: Recording) -> list[SignalUpdate]:

@@ -14,7 +14,7 @@ from rt.recording.recording import Recording
 from rt.report.school import write_report
 from rt.session.analysis import Analysis, circumstances_of
 from rt.session.worker import AnalysisWorker
-from rt.settings import Settings, load_settings
+from rt.settings import RESULT_SECTIONS, Settings, load_settings
 from rt.signals import REST_HZ, Marker
 from stimulus.support.errors import LexiwaveError
 
@@ -23,14 +23,13 @@ _TICK_S = 0.05
 _FASTEST_SLIDE = 5.0
 """Above this speed a display gets the scoring windows alone."""
 _SHOWN_BEFORE_SEEK_S = 10.0
-_RESULT_SECTIONS = ("method", "cleaning", "features", "response", "outcome")
 
 
 def replay_settings(recording: Recording, path: Path | None) -> Settings:
     """The settings that a session was analysed with, overlaid with the file at `path`."""
     settings = load_settings()
     if recording.session:
-        stored = {key: value for key, value in recording.session.settings.items() if key in _RESULT_SECTIONS}
+        stored = {key: value for key, value in recording.session.settings.items() if key in RESULT_SECTIONS}
         settings = settings.changed(stored, recording.path)
     return load_settings(path, settings)
 

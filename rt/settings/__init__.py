@@ -14,7 +14,8 @@ from stimulus.settings import SoundSettings
 from stimulus.support.paths import CONFIG_DIR, home_dir
 from stimulus.support.toml_files import Section, read_toml, validate
 
-__all__ = ["Settings", "default_settings", "load_settings"]
+RESULT_SECTIONS = ("method", "cleaning", "features", "response", "outcome")
+"""The settings that shape a result."""
 
 
 class Settings(Section):

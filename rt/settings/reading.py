@@ -9,7 +9,7 @@ from rt.channels import electrode_of
 from stimulus.support.toml_files import Section
 
 
-def plain_code(code: str) -> str:
+def plain_trigger(code: str) -> str:
     """A trigger code without case, spaces, or the `.0` that MATLAB leaves on a number."""
     return re.sub(r"^(\d+)\.0$", r"\1", "".join(code.lower().split()))
 
@@ -29,7 +29,7 @@ class MarkerRule(Section):
 
     @model_validator(mode="after")
     def _ends_on_another_code(self) -> Self:
-        if self.end and plain_code(self.start) == plain_code(self.end):
+        if self.end and plain_trigger(self.start) == plain_trigger(self.end):
             raise ValueError("give a block different codes for its start and its end")
         return self
 
@@ -44,7 +44,7 @@ class ReadingSettings(Section):
     @field_validator("markers")
     @classmethod
     def _one_rule_a_code(cls, rules: tuple[MarkerRule, ...]) -> tuple[MarkerRule, ...]:
-        codes = [plain_code(rule.start) for rule in rules]
+        codes = [plain_trigger(rule.start) for rule in rules]
         if twice := [rule.start for rule, code in zip(rules, codes, strict=True) if codes.count(code) > 1]:
             raise ValueError(f"the code '{twice[0]}' starts two blocks. Keep one rule for it")
         return rules

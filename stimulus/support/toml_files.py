@@ -51,10 +51,9 @@ def decode_text(content: bytes) -> str:
     even, odd = content[0:200:2].count(0), content[1:200:2].count(0)
     if max(even, odd) > min(len(content), 200) / 4:
         return content.decode("utf-16-be" if even > odd else "utf-16-le", errors="replace")
-    try:
-        return content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return content.decode("cp1252", errors="replace")
+    # Byte by byte, because rows pasted from another file can mix the two.
+    text = content.decode("utf-8-sig", errors="surrogateescape")
+    return re.sub("[\udc80-\udcff]", lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", errors="replace"), text)
 
 
 def read_toml(path: Path) -> dict[str, Any]:

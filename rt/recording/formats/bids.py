@@ -78,7 +78,7 @@ def _read_rows(path: Path, required: str) -> list[dict[str, str]]:
         lines = list(csv.reader(io.StringIO(_read_text(path), newline=""), delimiter="\t", strict=True))
     except csv.Error as error:
         raise InputError(f"{path.name} is not a valid table: {error}. Correct it.") from error
-    header = [name.strip() for name in lines[0]] if lines else []
+    header = ["_".join(name.lower().split()) for name in lines[0]] if lines else []
     if required not in header:
         raise InputError(f"{path.name} has no column '{required}'. Save it with tabs between its columns.")
     rows = [

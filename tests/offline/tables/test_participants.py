@@ -54,6 +54,12 @@ def test_every_form_gives_the_clean_tables_children(tmp_path, text, encoding):
     assert (cohort.children, cohort.positive, cohort.negative) == (expected(tmp_path), "dyslexia", "control")
 
 
+def test_rows_in_two_encodings_keep_their_accents(tmp_path):
+    first, second = CLEAN.split("012", 1)
+    (tmp_path / "table.tsv").write_bytes(first.encode() + f"012{second}".encode("cp1252"))
+    assert read_cohort(tmp_path / "table.tsv").children == expected(tmp_path)
+
+
 def test_a_workbook_keeps_the_leading_zeros_that_it_shows(tmp_path):
     book = openpyxl.Workbook()
     book.active.append(["Cohorte"])

@@ -63,3 +63,9 @@ def test_numbers_and_times_are_written_as_each_language_does():
     assert spanish.rate(4.8) == "4,8\u00a0Hz"
     assert spanish.moment("2026-03-09T10:42:07+01:00") == "09/03/2026 10:42"
     assert [clock(seconds) for seconds in (-1, 59.6, 125, 3600)] == ["0:00", "1:00", "2:05", "60:00"]
+
+
+def test_the_pieces_of_a_paused_step_count_as_one_block():
+    result = made_up_result("refer")
+    paused = result.model_copy(update={"blocks": (*result.blocks, result.blocks[-1])})
+    assert summarise(paused, None, Words("en")).quality[-1].endswith("1 of 2.")

@@ -19,7 +19,7 @@ def beside(run, ending):
 
 
 def test_events_are_mapped_by_their_type_or_their_value(run):
-    beside(run, "events.tsv").write_text("onset\tduration\ttrial_type\tvalue\n0\t1.5\tquiet\t1\n2\tn/a\tn/a\t7\n")
+    beside(run, "events.tsv").write_text("Onset\tduration\tTrial type\tvalue\n0\t1.5\tquiet\t1\n2\tn/a\tn/a\t7\n")
     recording = opened(run, markers=[{"start": "quiet", "rate_hz": 0}, {"start": 7, "rate_hz": 16}])
     assert of_kind(recording, "onset", "offset") == [
         Marker(0, "onset", seconds=1.5),
