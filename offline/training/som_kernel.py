@@ -12,6 +12,33 @@ from rt.features.kernel import kernel
 MIN_STEPS = 200
 LEARNING_RATE = 0.5
 SIGMA = 1.0
+_LANCZOS_STEPS = 24
+
+
+@kernel
+def _leading(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Rising eigenvalues and their vectors (row, value), of which at least the last two are exact.
+
+    A full decomposition grows with the cube of the cohort, so a large matrix is first tried with Lanczos's method.
+    """
+    n = len(matrix)
+    if n > 2 * _LANCZOS_STEPS:
+        basis, small = np.zeros((_LANCZOS_STEPS + 1, n)), np.zeros((_LANCZOS_STEPS + 1, _LANCZOS_STEPS + 1))
+        start = np.cos(np.arange(n) ** 2.0)
+        basis[0] = start / np.linalg.norm(start)
+        for step in range(_LANCZOS_STEPS):
+            rest, known = matrix @ basis[step], basis[: step + 1]
+            small[step, step] = rest @ basis[step]
+            for _ in range(2):
+                rest -= (known @ rest) @ known
+            size = np.linalg.norm(rest)
+            small[step + 1, step] = small[step, step + 1] = size
+            basis[step + 1] = rest / max(size, 1e-300)
+        values, mixes = np.linalg.eigh(small[:-1, :-1].copy())
+        if small[-1, -2] * np.abs(mixes[-1, -2:]).max() < 1e-7 * values[-1]:
+            return values, np.asfortranarray(basis[:-1].T @ mixes)
+    values, vectors = np.linalg.eigh(matrix)
+    return values, np.asfortranarray(vectors)
 
 
 @kernel
@@ -19,10 +46,10 @@ def _initial_mix(gram: np.ndarray, size: int) -> np.ndarray:
     """A grid over -1 to 1 along the first two principal axes, around the mean."""
     n = len(gram)
     means = gram.sum(axis=0) / n
-    values, vectors = np.linalg.eigh(gram - means.reshape(1, n) - means.reshape(n, 1) + means.sum() / n)
+    values, vectors = _leading(gram - means.reshape(1, n) - means.reshape(n, 1) + means.sum() / n)
     axes = np.zeros((2, n))
     for rank in range(min(2, n)):
-        value, vector = values[n - 1 - rank], vectors[:, n - 1 - rank]
+        value, vector = values[-1 - rank], vectors[:, -1 - rank]
         if value > 1e-10 * np.trace(gram):
             axes[rank] = vector * np.sign(vector[np.abs(vector).argmax()]) / np.sqrt(value)
     grid = np.linspace(-1, 1, size)

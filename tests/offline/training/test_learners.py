@@ -49,6 +49,13 @@ def test_the_som_kernel_gives_minisoms_errors(seed, n_controls):
     np.testing.assert_allclose(found, plain_errors(rows[:n_controls, 0], rows[:, 0]), atol=1e-6)
 
 
+@pytest.mark.parametrize("falloff", [0.0, 0.7], ids=["no leading axes", "as in EEG"])
+def test_the_som_kernel_gives_minisoms_errors_for_a_large_cohort(falloff):
+    rows = normal(250, 1, 100) / np.arange(1, 101) ** falloff
+    found = map_errors(gram_matrices(rows), np.arange(240), np.arange(250), 3)[:, 0]
+    np.testing.assert_allclose(found, plain_errors(rows[:240, 0], rows[:, 0]), atol=1e-5)
+
+
 def test_the_som_model_is_minisom_with_naive_bayes_on_errors_of_unseen_children():
     train, test, learner = normal(24, 1, 12) + LABELS[:, None, None], normal(6, 1, 12, seed=1), LEARNERS["som"]
     expected = soften(plain_evidence(train[:, 0], LABELS, test[:, 0]))
