@@ -62,7 +62,7 @@ def _open(name: str | None, host_api: str | None) -> Output:
 
 def _warm_up(output: Output) -> AudioClock:
     """Play silence until the clock is known."""
-    clock = AudioClock(output.tape.frame_rate_hz, output.latency_s)
+    clock = AudioClock(output.tape.frame_rate_hz, output.latency_s, output.wander_s)
     started = time.monotonic()
     while not clock.steady:
         time.sleep(_TICK_S)

@@ -46,8 +46,9 @@ class AudioTiming:
 
 
 class AudioClock:
-    def __init__(self, frame_rate_hz: int, latency_s: float) -> None:
-        self._frame_rate_hz = frame_rate_hz
+    def __init__(self, frame_rate_hz: int, latency_s: float, wander_s: float = 0.0) -> None:
+        """An unflagged step of up to `wander_s` is followed, and is no underflow."""
+        self._frame_rate_hz, self._wander_s = frame_rate_hz, wander_s
         self._latency_s = latency_s
         self._uses_dac: bool | None = None
         self._settled_frame = round(_SETTLE_S * frame_rate_hz)
@@ -117,7 +118,7 @@ class AudioClock:
                 self._widen_step()
                 return None
             # Two bins agree on another origin. Only a later one means lost time.
-            broke_off = self._last_on_time if error_s > 0 else None
+            broke_off = self._last_on_time if error_s > self._wander_s else None
             self._points.clear()
             self._points.append(self._stray)
         self._stray = None

@@ -25,6 +25,8 @@ LATENCY_S = 0.09
 _WASAPI = "Windows WASAPI"
 _HOST_APIS = (_WASAPI, "Core Audio", "ALSA", "MME", "Windows DirectSound", "Windows WDM-KS")
 _VOLUME_S = 5.0
+_SERVER_WANDER_S = 0.02
+"""A sound server only estimates its DAC times. On a busy computer they step by several milliseconds."""
 _SERVER_PCMS = ("pulse", "pipewire", "default")
 
 
@@ -112,6 +114,7 @@ class DeviceOutput:
         except portaudio.PortAudioError as error:
             raise LexiwaveError(Message("sound.cannot_open", {"detail": f"{route.device.name}: {error}"})) from error
         self.latency_s = float(self._stream.latency)
+        self.wander_s = _SERVER_WANDER_S if route.sink else 0.0
         if route.sink or wasapi:
             threading.Thread(target=self._watch, args=(route.sink, details["name"]), daemon=True).start()
             self._volume_tried.wait(_VOLUME_S)
@@ -150,6 +153,7 @@ class SilentOutput:
 
     device = Device(SILENT, "")
     latency_s = LATENCY_S
+    wander_s = 0.0
     volume_db = None
 
     def __init__(self) -> None:

@@ -20,9 +20,9 @@ HOSTS = {
 TRUSTED = {"exact", "current time repeats", "sometimes unset"}
 
 
-def run(host, seconds=30.0, gap_s=0.0, flagged=False, burst=1, late_s=0.002, seed=0):
+def run(host, seconds=30.0, gap_s=0.0, flagged=False, burst=1, late_s=0.002, seed=0, wander_s=0.0):
     """The clock, its errors in ms by time while it is steady, and the times of the underflows it found."""
-    rng, clock = np.random.default_rng(seed), AudioClock(RATE, LATENCY_S)
+    rng, clock = np.random.default_rng(seed), AudioClock(RATE, LATENCY_S, wander_s)
     errors, found, now = {}, [], 0.0
     for index in range(round(seconds * RATE / FRAMES)):
         at = index * FRAMES / RATE
@@ -65,6 +65,13 @@ def test_an_underflow_is_found_once_flagged_or_not_and_the_clock_recovers(host, 
     after = [abs(error) for at, error in errors.items() if at > 10.8]
     assert len(after) > 150
     assert max(after) < 1.5
+
+
+@pytest.mark.parametrize(("gap_s", "flagged", "count"), [(0.01, False, 0), (0.01, True, 1), (0.03, False, 1)])
+def test_a_sound_servers_small_step_is_followed_and_is_no_underflow(gap_s, flagged, count):
+    _, errors, found = run("exact", seconds=15, gap_s=gap_s, flagged=flagged, wander_s=0.02)
+    assert len(found) == count
+    assert max(abs(error) for at, error in errors.items() if at > 10.8) < 1.5
 
 
 def test_drift_is_followed_for_a_long_block():
