@@ -37,9 +37,10 @@ def compare_pac(recording: Recording) -> Comparison:
     measure, signals = Pac(rate_hz, published=False), BandSignals(window, rate_hz)
     own = measure.compute(window)["pac_mi"]
     analytic = [signals.analytic(band, rate_hz).astype(complex) for band in measure.bands]
+    # Tensorpac gives a phase of exactly pi a 19th bin of its own.
     same_input = [
         [
-            modulation_index(np.angle(slow)[None, None], np.abs(fast)[None, None]).item()
+            modulation_index(np.minimum(np.angle(slow), np.pi - 1e-9)[None, None], np.abs(fast)[None, None]).item()
             for slow, fast in zip(analytic[phase], analytic[amplitude], strict=True)
         ]
         for phase, amplitude in measure.pairs
