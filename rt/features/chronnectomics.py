@@ -14,6 +14,8 @@ LONGEST_WORD = 7
 STRETCH = 16
 """The number of consecutive states within which distinct words are counted."""
 N_SHUFFLES = 1000
+_BATCH = 50
+"""Shuffles held at once, so that a long recording needs little memory."""
 
 
 @dataclass(frozen=True)
@@ -79,9 +81,14 @@ def shuffle_test(
 
     A shuffle keeps the occupancy, whose p is therefore 1.
     """
-    sequences = np.tile(np.asarray(states, np.int64), (n_shuffles + 1, 1))
-    np.random.default_rng(seed).permuted(sequences[1:], axis=1, out=sequences[1:])
-    vectors = _vectors(sequences, breaks, n_states, step_s, published)
+    random, parts = (
+        np.random.default_rng(seed),
+        [_vectors(np.asarray(states)[None], breaks, n_states, step_s, published)],
+    )
+    for done in range(0, n_shuffles, _BATCH):
+        shuffled = random.permuted(np.tile(states, (min(_BATCH, n_shuffles - done), 1)), axis=1)
+        parts.append(_vectors(shuffled, breaks, n_states, step_s, published))
+    vectors = np.vstack(parts)
     tail = np.minimum((vectors >= vectors[0]).mean(axis=0), (vectors <= vectors[0]).mean(axis=0))
     return _from_vector(np.minimum(2 * tail, 1), n_states)
 
