@@ -1,6 +1,7 @@
 """`lexiwave train` on 48 simulated children with the whole screening protocol, and its growth from 48 to 480."""
 
 import argparse
+import os
 import sys
 
 import psutil
