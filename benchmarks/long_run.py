@@ -1,6 +1,7 @@
 """A long `lexiwave run`: a simulated child on LSL, real PortAudio into a null sink, and the live analysis.
 
-Lost samples are read from the amplifier's sample counter in the recording, and underflows from the player's log.
+Lost samples are read from the amplifier's sample counter in the recording. Underflows are counted twice: in the
+player's log, and as silences inside a block in the sound that the sink played.
 A virtual machine's host can hold up every process for longer than the sound's buffer, so such pauses are noted too.
 """
 
@@ -14,7 +15,8 @@ import tempfile
 import threading
 import time
 from collections import defaultdict
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import numpy as np
@@ -24,12 +26,13 @@ from rt.emulator.process import Emulator, EmulatorPlan
 from rt.recording.recording import Recording
 from rt.recording.session_reader import open_session
 from stimulus.support.lsl import load_lsl
-from tests.support.pulse import null_sink
+from tests.support.pulse import RATE_HZ, Server, null_sink
 
 _PROCESSES = {"rt.cli": "analysis", "rt.session.capture_process": "recorder", "stimulus.audio_process": "sound"}
 _BLOCK_S, _REST_S = 150.0, 60.0
 _WATCH_S = 2.0
 _PAUSE_S = 0.05
+_SILENCE_FRAMES = RATE_HZ // 1000
 _COLUMNS = 6
 
 
@@ -50,6 +53,29 @@ def note_pauses(pauses: list[tuple[float, float]]) -> None:
         before, last = last, now()
         if last - before > _PAUSE_S:
             pauses.append((last, last - before))
+
+
+@contextmanager
+def heard_starts(server: Server) -> Iterator[list[float]]:
+    """Filled with each second of the sink's output at which sound follows a millisecond or more of silence."""
+    starts: list[float] = []
+
+    def listen() -> None:
+        frame, last_sounding = 0, -RATE_HZ
+        while content := recorder.stdout.read(8 * RATE_HZ):
+            ear = np.frombuffer(content, "<f4", len(content) // 8 * 2)[::2]
+            sounding = np.r_[last_sounding, frame + np.flatnonzero(ear)]
+            starts.extend(sounding[1:][np.diff(sounding) > _SILENCE_FRAMES] / RATE_HZ)
+            frame, last_sounding = frame + len(ear), sounding[-1]
+
+    with server.record(latency_ms=500) as recorder:
+        listener = threading.Thread(target=listen)
+        listener.start()
+        try:
+            yield starts
+        finally:
+            recorder.kill()
+            listener.join()
 
 
 def watch(run: psutil.Popen) -> tuple[dict[str, list[tuple[float, float, float]]], float]:
@@ -96,7 +122,12 @@ def main() -> None:
     pauses: list[tuple[float, float]] = []
     threading.Thread(target=note_pauses, args=(pauses,), daemon=True).start()
     plan = EmulatorPlan(seed=20_000_102, counter=True, drift_ppm=100)
-    with tempfile.TemporaryDirectory() as scratch, null_sink() as server, Emulator(plan):
+    with (
+        tempfile.TemporaryDirectory() as scratch,
+        null_sink() as server,
+        heard_starts(server) as starts,
+        Emulator(plan),
+    ):
         protocol, out = Path(scratch, "long.toml"), options.out or Path(scratch, "session")
         write_protocol(protocol, 60 * options.minutes)
         command = [sys.executable, "-m", "rt.cli", "run", "--participant", "long", "--headless", "--out", str(out)]
@@ -120,10 +151,12 @@ def main() -> None:
         recording = open_session(out)
         events = [json.loads(line) for line in (out / "sound.jsonl").read_text().splitlines()]
         sounds = [event["kind"] for event in events]
+        n_sounds = sum(event["kind"] == "onset" and event["rate_hz"] > 0 for event in events)
         faults = {
             "lost samples": lost_samples(recording),
             "gaps marked": sum(marker.kind == "gap" for marker in recording.markers),
             "audio underflows": sounds.count("underflow"),
+            "breaks heard in the sound": len(starts) - n_sounds,
             "losses of the audio device": sounds.count("lost"),
         }
     assert recording.session is not None

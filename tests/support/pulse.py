@@ -57,11 +57,15 @@ class Server(dict):
     def set_volume(self, db):
         self.pactl("set-sink-volume", "headphones", str(round(65536 * 10 ** (db / 60))))
 
+    def record(self, sink="headphones", latency_ms=10):
+        """A process whose output is what a sink plays: float32 (frame, ear)."""
+        options = f"--device={sink}.monitor", f"--rate={RATE_HZ}", "--format=float32le", f"--latency-msec={latency_ms}"
+        return subprocess.Popen(["parec", *options], env=os.environ | self, stdout=subprocess.PIPE)
+
     @contextmanager
     def listen(self, sink="headphones"):
         """A `Listener` to what a sink plays."""
-        options = f"--device={sink}.monitor", f"--rate={RATE_HZ}", "--format=float32le", "--latency-msec=10"
-        with subprocess.Popen(["parec", *options], env=os.environ | self, stdout=subprocess.PIPE) as process:
+        with self.record(sink) as process:
             listener = Listener(process.stdout)
             try:
                 wait_for(lambda: listener.chunks)
