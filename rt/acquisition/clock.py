@@ -23,6 +23,8 @@ _CREEP_S, _MIN_CREEP_S = 2.0, 0.012
 _SURE_S, _SURE_AFTER_S = 0.0005, 6.0
 _ARRIVAL_NOISE_S = 0.1
 _FOREIGN_S = 2.0
+_BURST_PACE = 4.0
+"""Samples that arrive this many times faster than they were taken are the rest of a burst."""
 
 
 @dataclass(frozen=True)
@@ -66,6 +68,7 @@ class AmplifierClock:
         self._doubts = np.empty(0)
         """The residual of each sample since the last one that was on the line."""
         self._doubted: list[_Point] = []
+        self._newest: _Point | None = None
 
     @property
     def _line(self) -> LineFit:
@@ -115,6 +118,7 @@ class AmplifierClock:
         x = ticks / self.rate_hz
         stamps = np.where(np.isfinite(stamps), stamps + self._bias_s, arrival)
         point = _Point(self.n_samples - 1, float(x[-1]), float(stamps[-1]), arrival)
+        self._supersede(point)
         if not self.warm:
             self._warm_up(point)
             return breaks
@@ -158,6 +162,16 @@ class AmplifierClock:
         self._recent = deque(points, maxlen=self._recent.maxlen)
         for point in points:
             self._line.add(point.x, point.stamp)
+
+    def _supersede(self, point: _Point) -> None:
+        """A burst may be read in several parts, and the stamps of all but the last are late."""
+        before, self._newest = self._newest, point
+        if before is None or _BURST_PACE * (point.arrival - before.arrival) > point.x - before.x:
+            return
+        self._line.withdraw(before.x)
+        for points in (self._recent, self._doubted):
+            if points and points[-1].sample == before.sample:
+                points.pop()
 
     def _warm_up(self, point: _Point) -> None:
         self._line.add(point.x, point.stamp)

@@ -49,6 +49,12 @@ class LineFit:
         if len(self) < 100 or x - self._fitted_to >= _REFIT_S:
             self._fit()
 
+    def withdraw(self, x: float) -> None:
+        """Leave the newest point out of later fits, if it is the one at `x`."""
+        if self._x and self._x[-1] == x:
+            self._x.pop()
+            self._y.pop()
+
     def retire(self) -> None:
         """Keep the line and let go of its points."""
         self._x.clear()

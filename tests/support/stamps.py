@@ -23,6 +23,8 @@ class Stream:
     drift_ppm: float = 0.0
     counter: bool = False
     burst_s: float = 0.0
+    split: float = 0.0
+    """The chance that the reader takes a chunk of a burst before the next one is there."""
     gaps: dict = field(default_factory=dict)
     delays: dict = field(default_factory=dict)
     jumps: dict = field(default_factory=dict)
@@ -51,7 +53,8 @@ class Stream:
         stamps = (stamps[:, None] + np.arange(1 - CHUNK, 1) / RATE_HZ).ravel()
         read = _held(sent, self.stalls)
         first = 0
-        for last in np.flatnonzero(np.diff(read, append=np.inf) > 0):
+        eager = np.random.default_rng(self.seed + 2).random(len(read)) < self.split
+        for last in np.flatnonzero((np.diff(read, append=np.inf) > 0) | eager):
             span = slice(first, first := CHUNK * (last + 1))
             counter = (self.ticks[span] + 1).astype(np.float32) if self.counter else None
             yield stamps[span], START + read[last] + random.exponential(0.001), counter

@@ -41,6 +41,18 @@ def test_samples_that_only_come_late_are_no_gap(fault):
     assert last_error_ms(stream, clock) < 1
 
 
+@pytest.mark.parametrize("split", [0.04, 0.3, 1])
+@pytest.mark.parametrize("seed", range(4))
+def test_bursts_that_are_read_in_parts_give_the_same_clock_and_gaps(split, seed):
+    stream = Stream(12, seed, burst_s=0.5, split=split, gaps={6: 1})
+    clock, breaks = stream.followed()
+    assert (breaks[0][0].sample, breaks[0][0].lost_s) == (3000, pytest.approx(1, abs=0.005))
+    assert all(3000 <= found.sample < 3250 for found, _ in breaks)
+    assert last_error_ms(stream, clock) < 2
+    assert clock.jitter_ms < 3
+    assert not clock.restart()
+
+
 @given(seed=st.integers(0, 99), at=st.integers(150, 250), chunks=st.integers(5, 200), jitter_ms=st.floats(0, 10))
 def test_a_gap_of_100_ms_or_more_is_found_at_its_very_sample(seed, at, chunks, jitter_ms):
     stream = Stream(8 + chunks / 50, seed, jitter_ms, 100, gaps={at / 50: chunks / 50})

@@ -110,5 +110,7 @@ def test_with_nobody_there_a_session_ends_when_the_eeg_stays_away(tmp_path):
         recording = capture.recording()
     assert "did not come back in 1 s" in str(capture.error)
     assert recording.session.state == "interrupted"
-    assert true_gaps(recording) == marked_gaps(recording) == {}
+    assert true_gaps(recording) == {}
+    # A burst that the death cut short cannot be told from a loss.
+    assert all(recording.n_samples - sample <= 260 for sample in marked_gaps(recording))
     assert [offset.text for offset in marked(recording, "offset")] == ["missing EEG"]
