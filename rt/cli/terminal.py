@@ -39,7 +39,9 @@ def _sound(rate_hz: float) -> str:
 def _response(response: Response) -> str:
     if response.p is None:
         return "-"
-    return f"at {response.best_channel} (p = {response.p:.2g})" if response.detected else "not detected"
+    if response.detected:
+        return f"at {response.best_channel} (p = {response.p:.2g})"
+    return "no more than in silence" if response.line_at_rest else "not detected"
 
 
 def _scores(scores: Mapping[str, float]) -> str:
@@ -49,8 +51,8 @@ def _scores(scores: Mapping[str, float]) -> str:
 class TerminalView:
     """A table that is redrawn in place, or a line every few seconds where that cannot be done."""
 
-    def __init__(self) -> None:
-        self._console = _console()
+    def __init__(self, hint: str = "Ctrl+C stops.") -> None:
+        self._console, self._hint = _console(), hint
         self._live = Live(console=self._console, auto_refresh=False, transient=True)
         self._rows: dict[str, str] = {}
         self._said: set[str] = set()
@@ -85,7 +87,7 @@ class TerminalView:
             table = Table.grid(padding=(0, 2))
             for name, value in self._rows.items():
                 table.add_row(Text(name, style="bold"), Text(value))
-            self._live.update(Group(table, Text("Ctrl+C stops.", style="dim")), refresh=True)
+            self._live.update(Group(table, Text(self._hint, style="dim")), refresh=True)
         elif time.monotonic() >= self._next_line:
             self._next_line = time.monotonic() + _LINE_EVERY_S
             self.say(" | ".join(f"{name}: {value}" for name, value in self._rows.items()))

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import click
 
+from rt.cli.keys import HINT, Controls, keyboard
 from rt.cli.terminal import TerminalView, print_result
 from rt.monitor.display import display_problem
 from rt.session.live import LiveSession
@@ -63,9 +64,12 @@ def see_through(session: LiveSession, publish: bool, screenshot: Path | None = N
 
 def _watch(session: LiveSession) -> None:
     checked_since, begun = None, False
-    with TerminalView() as view:
+    with keyboard() as pressed, TerminalView(HINT) if pressed else TerminalView() as view:
+        controls = Controls(session.capture, view.say)
         while not session.done:
             status = session.status()
+            if pressed and (key := pressed()) and status.phase in ("running", "paused"):
+                controls.press(key)
             view.keep_saying([*(f"ALARM: {m}" for m in status.alarms), *(f"Note: {m}" for m in status.warnings)])
             view.show(_progress(session, status), session.drain(), session.shape)
             if status.phase == "cap_check" and session.ready and not begun:
