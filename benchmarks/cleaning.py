@@ -15,6 +15,7 @@ from rt.signals import Marker
 from tests.support.eeg import real, run_engine
 
 RATES_HZ = (2, 4.8, 8, 16, 20, 40)
+SCREENING_REST_SHARE = 60 / (60 + 150)
 TONES_HZ = {1: 45.0, 2: 40.018}
 
 
@@ -61,17 +62,23 @@ def tone_response(path, tone, tested_hz):
     return run_engine(layout, samples, [Marker(0, "onset", tested_hz)]).result.blocks[0].response
 
 
-def false_detections(path, rates_hz, synced):
-    """For each rate: did any live look, or the last, report a response in EEG that had no sound?"""
+def false_detections(path, rates_hz, synced, rest_share=0.0):
+    """For each rate: did any live look, or the last, report a response in EEG that had no sound?
+
+    The first `rest_share` of the recording stands for the rest block.
+    """
     layout, samples = real(path)
     run, n = run_engine(layout, samples), round(layout.rate_hz)
+    seconds = [(run.eeg[:, at : at + n], ~run.marked[at : at + n]) for at in range(0, run.eeg.shape[1] - n + 1, n)]
+    n_rest = round(rest_share * len(seconds))
     found = []
     for rate_hz in rates_hz:
         detector = ResponseDetector(rate_hz, layout.rate_hz, run.result.channels, 0.05)
         detector.synced, ever = synced, False
-        for start in range(0, run.eeg.shape[1] - n + 1, n):
-            detector.add(run.eeg[:, start : start + n], ~run.marked[start : start + n], start / n)
-            ever |= start % (10 * n) == 9 * n and detector.current().detected
+        detector.compare_with(seconds[:n_rest])
+        for index, (eeg, keep) in enumerate(seconds[n_rest:]):
+            detector.add(eeg, keep, index)
+            ever |= index % 10 == 9 and detector.current().detected
         found.append(detector.finish().detected or ever)
     return found
 
@@ -89,11 +96,16 @@ def main():
             found = {hz: f"p = {tone_response(path, tone, hz).p:.1g}" for hz in TONES_HZ.values()}
             print(f"{path.name}, {played_hz} Hz played: {found}")
     # The children's recordings hold lines at multiples of 8 Hz, so they are also tested beside those.
-    cases = ("arithmetic", RATES_HZ), ("children", RATES_HZ), ("children", (2, 4.8, 7.5, 15, 20, 38))
-    for folder, rates_hz in cases:
-        found = np.array([false_detections(path, rates_hz, False) for path in sorted((data / folder).glob("*.edf"))])
+    for folder, rates_hz, rest_share in (
+        ("arithmetic", RATES_HZ, 0),
+        ("children", (2, 4.8, 7.5, 15, 20, 38), 0),
+        ("children", RATES_HZ, 0),
+        ("children", RATES_HZ, SCREENING_REST_SHARE),
+    ):
+        paths = sorted((data / folder).glob("*.edf"))
+        found = np.array([false_detections(path, rates_hz, False, rest_share) for path in paths])
         by_rate = dict(zip(rates_hz, found.sum(axis=0).tolist(), strict=True))
-        print(f"False detections in {folder}: {found.sum()} of {found.size} = {found.mean():.1%}; {by_rate}")
+        print(f"False detections in {folder}, {rest_share:.0%} as rest: {found.mean():.1%}; of {len(paths)}: {by_rate}")
 
 
 if __name__ == "__main__":

@@ -17,6 +17,7 @@ from rt.settings import load_settings
 from stimulus.protocol import load_protocol
 from stimulus.support.errors import InputError
 from tests.support.capture import everything, in_mne
+from tests.support.stored import within
 
 FIXTURES = Path(__file__).with_name("fixtures")
 SESSION = FIXTURES / "session"
@@ -24,14 +25,6 @@ SESSION = FIXTURES / "session"
 
 def assert_holds(loaded, path):
     """Everything in the JSON file is in what was loaded from it."""
-
-    def within(stored, found):
-        if isinstance(stored, dict):
-            return all(within(value, found[key]) for key, value in stored.items())
-        if isinstance(stored, list):
-            return len(stored) == len(found) and all(map(within, stored, found))
-        return stored == found
-
     assert within(json.loads(path.read_text(encoding="utf-8")), loaded.model_dump(mode="json"))
 
 

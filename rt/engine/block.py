@@ -1,7 +1,7 @@
 """One block as it is analysed: its windows, its response and its usable time."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
@@ -15,16 +15,24 @@ from rt.engine.windows import BlockWindows
 from rt.features.table import WindowFeatures
 from rt.features.window import Measure
 from rt.settings import Settings
-from rt.signals import Marker
+from rt.signals import REST_HZ, Marker
+
+_LONGEST_CONTROL_S = 60.0
 
 
 class Block:
     """Positions are samples at the analysis rate."""
 
     def __init__(
-        self, index: int, onset: Marker, start: int, target: Target, measures: Mapping[str, Measure], settings: Settings
+        self,
+        earlier: Sequence["Block"],
+        onset: Marker,
+        start: int,
+        target: Target,
+        measures: Mapping[str, Measure],
+        settings: Settings,
     ) -> None:
-        self.index, self.step, self.rate_hz = index, onset.step, onset.rate_hz
+        self.index, self.step, self.rate_hz = len(earlier), onset.step, onset.rate_hz
         self.discarded = False
         self.fault_s: defaultdict[tuple[str, str], float] = defaultdict(float)
         """Seconds by electrode and fault."""
@@ -36,10 +44,15 @@ class Block:
         self._cut_short = ""
         self._response = Response()
         marked_share = settings.cleaning.max_marked_share
-        self._windows = BlockWindows(measures, target.rate_hz, marked_share, index, onset.rate_hz, start)
+        self._windows = BlockWindows(measures, target.rate_hz, marked_share, self.index, onset.rate_hz, start)
+        control = [second for block in earlier if not block.discarded for second in block._control]
+        self._control: list[tuple[np.ndarray, np.ndarray]] = []
+        """Its share of the first minute of rest, which later blocks' responses are compared with."""
+        self._control_room = _LONGEST_CONTROL_S * target.rate_hz - sum(len(keep) for _, keep in control)
         self._detector: ResponseDetector | None = None
         if 0 < onset.rate_hz < 0.45 * target.rate_hz:
             self._detector = ResponseDetector(onset.rate_hz, target.rate_hz, target.channels, settings.response.level)
+            self._detector.compare_with(control)
 
     @property
     def end_s(self) -> float:
@@ -55,6 +68,8 @@ class Block:
         n = len(marked)
         if self._detector:
             self._detector.add(eeg, ~marked, self.end_s - self._sound_origin_s)
+        elif self.rate_hz == REST_HZ and self._samples < self._control_room:
+            self._control.append((eeg, ~marked))
         self._samples += n
         self._usable += n - int(marked.sum())
         for fault in second.quality.faults.items():

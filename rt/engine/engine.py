@@ -171,7 +171,7 @@ class Engine:
             yield from self._close(marker.text if marker.kind == "offset" else "")
         if marker.kind == "onset":
             start = self._resampler.index(marker.sample)
-            self._open = Block(len(self._blocks), marker, start, self._target, self._measures, self._settings)
+            self._open = Block(self._blocks, marker, start, self._target, self._measures, self._settings)
             self._blocks.append(self._open)
         elif marker.kind == "sync" and self._open:
             self._open.sync(marker.sample / self._layout.rate_hz, marker.seconds)

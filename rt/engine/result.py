@@ -22,6 +22,8 @@ class Response(_Frozen):
     p: float | None = None
     """Corrected for channels and repeated looks. None without sound or with too little signal."""
     best_channel: str | None = None
+    line_at_rest: bool = False
+    """The rest block has a line at this rate too. `p` and `best_channel` then concern only what exceeds it."""
     amplitude_uv: tuple[float, ...] = ()
     snr_db: tuple[float, ...] = ()
     phase_coherence: tuple[float, ...] = ()

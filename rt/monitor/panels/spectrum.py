@@ -48,7 +48,8 @@ def describe_response(block: BlockUpdate | None) -> str:
     if block is None or not block.rate_hz:
         return say("window.response_none")
     if not block.response.detected:
-        return say("window.response_pending", rate=words().rate(block.rate_hz))
+        key = "window.response_masked" if block.response.line_at_rest else "window.response_pending"
+        return say(key, rate=words().rate(block.rate_hz))
     return say("window.response_found", rate=words().rate(block.rate_hz), channel=block.response.best_channel)
 
 

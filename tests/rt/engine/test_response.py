@@ -3,6 +3,8 @@ import pytest
 
 from benchmarks.cleaning import RATES_HZ, TONES_HZ, false_detections, tone_response
 from rt.engine.response import ResponseDetector
+from rt.signals import Marker
+from tests.support.eeg import run_engine, simulated
 
 CHANNELS = ("Fz", "Pz", "TP9")
 
@@ -35,6 +37,21 @@ def test_sync_points_take_the_clocks_drift_out():
 
 def test_noise_is_seldom_a_response_however_often_it_is_looked_at():
     assert np.mean([listen(16, 45, 0.0, seed).finish().detected for seed in range(200)]) <= 0.07
+
+
+@pytest.mark.parametrize("synced", [True, False])
+@pytest.mark.parametrize(
+    ("at_rest_uv", "in_block_uv", "repeated", "detected", "line_at_rest"),
+    [(0, 3, False, True, False), (3, 3, False, False, True), (3, 9, False, True, True), (3, 3, True, True, False)],
+    ids=["a response", "equipment", "a response above equipment", "the rest was discarded"],
+)
+def test_a_line_that_the_rest_has_too_is_no_response(at_rest_uv, in_block_uv, repeated, detected, line_at_rest, synced):
+    layout, samples = simulated()
+    seconds = np.arange(samples.shape[1]) / layout.rate_hz
+    samples[layout.names.index("Pz")] += np.where(seconds < 12, at_rest_uv, in_block_uv) * np.sin(80 * np.pi * seconds)
+    markers = [Marker(0, "onset", step=0), *[Marker(6000, "discard", step=0)] * repeated, Marker(6000, "onset", 40, 1)]
+    response = run_engine(layout, samples, markers + [Marker(6000, "sync")] * synced).result.blocks[1].response
+    assert (response.detected, response.line_at_rest) == (detected, line_at_rest)
 
 
 @pytest.mark.parametrize("tone", TONES_HZ)

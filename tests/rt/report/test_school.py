@@ -8,7 +8,7 @@ from typing import get_args
 import pytest
 
 from rt.electrodes import electrode_names
-from rt.engine.result import ChannelFault, Outcome
+from rt.engine.result import ChannelFault, Outcome, Response
 from rt.recording.session_file import Event, State, Timing
 from rt.report.school import render_report
 from rt.settings.cleaning import EyeHandling
@@ -66,6 +66,12 @@ def test_the_details_list_blocks_scores_electrodes_and_events():
         "Paused at 1:44",
     ):
         assert expected in details
+
+
+def test_a_line_that_the_rest_had_too_is_given_as_the_reason_for_no_response():
+    result = made_up_result("refer")
+    masked = result.blocks[-1].model_copy(update={"response": Response(p=0.31, line_at_rest=True)})
+    assert "No more than in silence (p = 0.310)" in read(result.model_copy(update={"blocks": (masked,)}))[1]
 
 
 @pytest.mark.parametrize("outcome", OUTCOMES)

@@ -29,6 +29,7 @@ from stimulus.support.lsl import load_lsl
 from stimulus.support.messages import Message
 from tests.support.live_updates import demo_run
 from tests.support.pulse import wait_for
+from tests.support.stored import within
 
 ROOT = Path(__file__).resolve().parents[3]
 PAGE = (ROOT / "docs" / "formats" / "results-stream.md").read_text(encoding="utf-8")
@@ -87,7 +88,7 @@ def test_the_page_names_every_kind_field_and_array():
 def test_the_first_version_of_the_format_can_still_be_read():
     lines = (ROOT / "tests" / "fixtures" / "results-stream.jsonl").read_text(encoding="utf-8").splitlines()
     for line in lines:
-        assert json.loads(parse_sample(line).model_dump_json()).items() >= json.loads(line).items()
+        assert within(json.loads(line), json.loads(parse_sample(line).model_dump_json()))
     assert {json.loads(line)["kind"] for line in lines} == {"scene", "backdrop", "quality", "block", "window", "scores"}
 
 
