@@ -20,7 +20,7 @@ _MIN_TOLERANCE_S = 0.03
 _HALF_S = 0.6
 """A verdict compares two stretches this long. The connector can deliver in bursts half a second apart."""
 _CREEP_S, _MIN_CREEP_S = 2.0, 0.012
-_SURE_S, _SURE_AFTER_S = 0.0005, 6.0
+_SURE_S, _SURE_AFTER_S = 0.0004, 10.0
 _ARRIVAL_NOISE_S = 0.1
 _FOREIGN_S = 2.0
 _BURST_PACE = 4.0
