@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QColor, QPainter
+from PySide6.QtGui import QColor, QFontMetricsF, QPainter
 
 from rt.engine.updates import ScoreUpdate, Update
 from rt.models.info import SCREENING
@@ -37,12 +37,15 @@ class ScorePanel(Panel):
 
     def _draw(self, painter: QPainter, area: QRectF) -> None:
         height = min(area.height() / max(len(self.scores), 1), 44)
+        labels = {name: words().name("report.model", name) for name in self.scores}
+        widths = (QFontMetricsF(theme.font(11, name == SCREENING)).horizontalAdvance(labels[name]) for name in labels)
+        left = max(widths, default=0) + 8
         for index, name in enumerate(sorted(self.scores, key=lambda name: (name != SCREENING, name))):
             line = QRectF(0, area.center().y() + (index - len(self.scores) / 2) * height, area.width() - 2, height)
             main, score = name == SCREENING, self.scores[name]
-            write(painter, line, words().name("report.model", name), LEFT, 11, theme.INK, main)
+            write(painter, line, labels[name], LEFT, 11, theme.INK, main)
             write(painter, line, words().number(score, ".2f"), RIGHT, 11, theme.INK, main)
-            bar = QRectF(132, line.center().y() - 0.2 * height, line.width() - 164, 0.4 * height)
+            bar = QRectF(left, line.center().y() - 0.2 * height, line.width() - left - 32, 0.4 * height)
             painter.setPen(Qt.PenStyle.NoPen)
             for share, colour in ((1.0, theme.LINE), (score, theme.ACCENT if main else "#7fa9ba")):
                 painter.setBrush(QColor(colour))
