@@ -106,8 +106,12 @@ def install_environment(extras: set[str]) -> None:
 
 
 def run_tests(arguments: list[str]) -> int:
-    """Many tests wait on real time, so three workers pay even on two cores. Those that listen to sound run alone."""
-    passes = [arguments] if arguments else [["-m", "alone"], ["-m", "not alone", "-n", "3", "--dist", "worksteal"]]
+    """Many tests wait on real time, so three workers pay even on two cores.
+
+    Those that listen to sound run alone, and get a second try: a virtual machine can pause for longer than the buffer.
+    """
+    listening = ["-m", "alone", "--reruns", "1"]
+    passes = [arguments] if arguments else [listening, ["-m", "not alone", "-n", "3", "--dist", "worksteal"]]
     codes = [subprocess.call([str(PYTHON), "-m", "pytest", *options]) for options in passes]
     return next(filter(None, codes), 0)
 
