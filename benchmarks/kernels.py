@@ -7,12 +7,10 @@ import numpy as np
 from mne_connectivity import spectral_connectivity_time
 from sklearn.covariance import graphical_lasso as peer_lasso
 from tensorpac import Pac as PeerPac
-from tensorpac.methods import modulation_index
 
 from benchmarks.compare import Comparison, cpu_seconds, hardware, print_comparisons, require, timed
 from benchmarks.eeg_windows import real, simulated, windows_of
 from benchmarks.plain_graphs import plain_metrics, plain_omst
-from rt.features.bands import BandSignals
 from rt.features.covariance import Covariance, correlation
 from rt.features.graphs import graph_metrics
 from rt.features.lasso import graphical_lasso
@@ -25,6 +23,7 @@ from rt.features.synchrony import Synchrony
 from rt.features.window import Window
 from rt.recording.recording import Recording
 from rt.settings import default_settings
+from tests.support.tensorpac_mi import tensorpac_mi
 
 
 def whole_windows(recording: Recording, window_s: float) -> list[Window]:
@@ -34,18 +33,8 @@ def whole_windows(recording: Recording, window_s: float) -> list[Window]:
 
 def compare_pac(recording: Recording) -> Comparison:
     window, rate_hz = whole_windows(recording, Pac.window_s)[0], recording.layout.rate_hz
-    measure, signals = Pac(rate_hz, published=False), BandSignals(window, rate_hz)
-    own = measure.compute(window)["pac_mi"]
-    analytic = [signals.analytic(band, rate_hz).astype(complex) for band in measure.bands]
-    # Tensorpac gives a phase of exactly pi a 19th bin of its own.
-    same_input = [
-        [
-            modulation_index(np.minimum(np.angle(slow), np.pi - 1e-9)[None, None], np.abs(fast)[None, None]).item()
-            for slow, fast in zip(analytic[phase], analytic[amplitude], strict=True)
-        ]
-        for phase, amplitude in measure.pairs
-    ]
-    error = np.abs(own / same_input - 1).max()
+    measure = Pac(rate_hz, published=False)
+    error = np.abs(measure.compute(window)["pac_mi"] / tensorpac_mi(measure, window, rate_hz) - 1).max()
     agreement = require(error < 1e-4, f"MI within {error:.0e} on the same phase and amplitude")
 
     def peer() -> None:

@@ -1,6 +1,5 @@
 """The public Python interface to training and evaluation. Everything else in `offline` may change."""
 
-import math
 from pathlib import Path
 
 from offline.cohort_reader import cohort_from, read_cohort, read_roster
@@ -9,6 +8,7 @@ from offline.evaluation.record import Evaluation
 from offline.training.trainer import train_cohort
 from offline.training.workers import open_workers
 from rt.models.model import Model, load_model
+from rt.session.replay import check_rate
 from rt.settings import Settings, load_settings
 from stimulus.support.errors import InputError
 
@@ -74,6 +74,5 @@ def evaluate(
 
 
 def _settings(settings: Settings | str | Path | None, rate_hz: float | None) -> Settings:
-    if rate_hz is not None and not (math.isfinite(rate_hz) and rate_hz >= 0):
-        raise InputError(f"The rate is {rate_hz} Hz. Give the sound's modulation rate, such as 4.8, or 0 for rest.")
+    check_rate(rate_hz)
     return settings if isinstance(settings, Settings) else load_settings(settings)

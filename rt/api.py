@@ -50,8 +50,9 @@ def analyse(
 ) -> tuple[Result, Features]:
     """What `lexiwave replay` writes to result.json and features.npz. `rate_hz` labels a recording without blocks."""
     recording, settings = _open(raw, settings)
-    if rate_hz is not None and (replay.has_blocks(recording) or not 0 <= rate_hz <= 200):
-        raise InputError("rate_hz, from 0 to 200, labels a recording that has no blocks of its own. Leave it out.")
+    replay.check_rate(rate_hz)
+    if rate_hz is not None and replay.has_blocks(recording):
+        raise InputError("rate_hz labels a recording that has no blocks of its own. Leave it out.")
     if model is not None and not isinstance(model, Model):
         raise InputError(f"The model is a {type(model).__name__}. Open it with load_model first.")
     with tempfile.TemporaryDirectory(prefix="lexiwave-") as folder:

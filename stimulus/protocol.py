@@ -6,6 +6,7 @@ from typing import Literal
 from pydantic import Field
 
 from stimulus.support.errors import InputError
+from stimulus.support.limits import HIGHEST_RATE_HZ
 from stimulus.support.paths import CONFIG_DIR
 from stimulus.support.toml_files import Section, read_toml, validate
 
@@ -13,7 +14,7 @@ from stimulus.support.toml_files import Section, read_toml, validate
 class Step(Section):
     """One block of a protocol. A rate of 0 is silent rest."""
 
-    rate_hz: float = Field(ge=0, le=200)
+    rate_hz: float = Field(ge=0, le=HIGHEST_RATE_HZ)
     duration_s: float = Field(ge=1, le=3600)
 
 

@@ -10,7 +10,7 @@ import mne
 from mne_bids import BIDSPath, mark_channels, write_raw_bids
 
 from offline.tsv import write_tsv
-from rt.recording.brainvision_text import HEADER_FILE, MARKER_FILE, SAMPLE_FILE, header_text, markers_text
+from rt.recording.brainvision_text import header_text, markers_text
 from rt.recording.folders import write_text
 from rt.recording.formats.exported import FIELDS, KEY, OWN_FINDING, Provenance, Row, marker_rows
 from rt.recording.recording import Recording
@@ -72,14 +72,14 @@ def _write_brainvision(recording: Recording, names: list[str], folder: Path) -> 
     channels = tuple(Channel(name=name, kind="eeg" if row in bad else kinds[row]) for row, name in enumerate(names))
     record = SessionRecord.model_construct(channels=channels, rate_hz=recording.layout.rate_hz)
     markers = [marker for marker in recording.markers if marker.kind != "note"]
-    texts = {HEADER_FILE: header_text(record), MARKER_FILE: markers_text(record, markers, recording.n_samples)}
-    for name, text in texts.items():
-        write_text((folder / name).with_stem(_STEM), text.replace("File=eeg.", f"File={_STEM}."))
-    with (folder / SAMPLE_FILE).with_stem(_STEM).open("wb") as file:
+    header = folder / f"{_STEM}.vhdr"
+    write_text(header, header_text(record, _STEM))
+    write_text(header.with_suffix(".vmrk"), markers_text(record, markers, recording.n_samples, _STEM))
+    with header.with_suffix(".eeg").open("wb") as file:
         for start in range(0, recording.n_samples, _WRITE_SAMPLES):
             samples = recording.read(start, min(start + _WRITE_SAMPLES, recording.n_samples))
             file.write(samples.T.astype("<f4").tobytes())
-    return (folder / HEADER_FILE).with_stem(_STEM)
+    return header
 
 
 def _guard_formulas(path: Path) -> None:

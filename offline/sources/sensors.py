@@ -18,9 +18,8 @@ from rt.features.table import WindowFeatures
 from rt.features.window import Measure
 from rt.recording.recording import Recording
 from rt.session.cleaned import push_whole
-from rt.session.replay import has_blocks
+from rt.session.replay import block_markers
 from rt.settings import Settings
-from rt.signals import Marker
 from stimulus.support.errors import InputError
 
 _FEMTO = 1e15
@@ -61,7 +60,7 @@ def eeg_sensors(recording: Recording, settings: Settings, rate_hz: float, forwar
 def eeg_windows(
     recording: Recording, settings: Settings, target: Target, rate_hz: float, measures: Mapping[str, Measure]
 ) -> Iterator[WindowFeatures]:
-    markers = recording.markers if has_blocks(recording) else (Marker(0, "onset", rate_hz), *recording.markers)
+    markers = block_markers(recording, rate_hz)
     steps: list[int] = []
     discarded: set[int] = set()
     for marker in markers:

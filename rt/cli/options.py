@@ -6,6 +6,8 @@ from typing import Any
 
 import click
 
+from stimulus.support.limits import HIGHEST_RATE_HZ
+
 PATH = click.Path(path_type=Path)
 
 
@@ -26,7 +28,11 @@ model_option = click.option(
     "--model", "model_file", metavar="FILE", help="A model file, or 'demo'. Without one, nothing is scored."
 )
 rate_option = click.option(
-    "--rate", "rate_hz", type=Number(0, 200), metavar="HZ", help="The sound's rate in a file without markers."
+    "--rate",
+    "rate_hz",
+    type=Number(0, HIGHEST_RATE_HZ),
+    metavar="HZ",
+    help="The sound's rate in a file without markers.",
 )
 headless_option = click.option("--headless", is_flag=True, help="Show progress in the terminal, not in a window.")
 publish_option = click.option("--publish", is_flag=True, help="Publish live results on LSL for `lexiwave monitor`.")

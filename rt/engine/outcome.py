@@ -31,6 +31,7 @@ class Circumstances:
     demo: bool = False
     simulated: bool = False
     timing: dict[str, Any] | None = None
+    own_recording: bool = False
 
 
 def decide(
@@ -38,9 +39,7 @@ def decide(
 ) -> Result:
     scores = scorer.scores() if scorer else {}
     bad = [fault for fault in evidence.channel_faults if fault.share >= settings.outcome.bad_channel_share]
-    reasons = list(_no_brain(evidence)) or list(
-        _electrode_reasons(evidence, bad, settings, circumstances.timing is None)
-    )
+    reasons = list(_no_brain(evidence)) or list(_electrode_reasons(evidence, bad, settings, circumstances))
     warnings = list(_warnings(evidence, circumstances, bad if not reasons else [], model))
     conduct = list(_conduct(circumstances))
     if model is None:
@@ -96,7 +95,7 @@ def _no_brain(evidence: Evidence) -> Iterator[Message]:
 
 
 def _electrode_reasons(
-    evidence: Evidence, bad: list[ChannelFault], settings: Settings, from_file: bool
+    evidence: Evidence, bad: list[ChannelFault], settings: Settings, circumstances: Circumstances
 ) -> Iterator[Message]:
     limit = most_bad(len(evidence.shape.electrodes), settings.cleaning)
     if len(bad) > limit:
@@ -105,7 +104,7 @@ def _electrode_reasons(
     elif faulty_reference := [fault for fault in bad if fault.channel == evidence.reference]:
         yield Message("quality.reference", {"channels": faulty_reference[0].channel})
         yield from _advice(faulty_reference)
-        if faulty_reference[0].fault == "flat" and from_file:
+        if faulty_reference[0].fault == "flat" and not circumstances.own_recording:
             yield Message("outcome.maybe_reference", {"channel": faulty_reference[0].channel})
 
 

@@ -7,22 +7,23 @@ from rt.recording.marker_text import marker_text
 from rt.recording.session_file import SessionRecord
 from rt.signals import Marker
 
-HEADER_FILE, MARKER_FILE, SAMPLE_FILE = "eeg.vhdr", "eeg.vmrk", "eeg.eeg"
+_STEM = "eeg"
+HEADER_FILE, MARKER_FILE, SAMPLE_FILE = f"{_STEM}.vhdr", f"{_STEM}.vmrk", f"{_STEM}.eeg"
 
 # MNE leaves out of its epochs whatever carries a name that starts with "bad".
 _TYPES = {"onset": "Stimulus", "offset": "Stimulus", "gap": "Bad Interval", "discard": "Comment", "note": "Comment"}
 _MICROVOLTS = "\N{MICRO SIGN}V"  # with a Greek mu, MNE would silently leave the values unscaled
 
 
-def header_text(record: SessionRecord) -> str:
+def header_text(record: SessionRecord, stem: str = _STEM) -> str:
     """It holds no sample count, so it stays true however the recording ends."""
     lines = [
         "BrainVision Data Exchange Header File Version 1.0",
         "",
         "[Common Infos]",
         "Codepage=UTF-8",
-        f"DataFile={SAMPLE_FILE}",
-        f"MarkerFile={MARKER_FILE}",
+        f"DataFile={stem}.eeg",
+        f"MarkerFile={stem}.vmrk",
         "DataFormat=BINARY",
         "DataOrientation=MULTIPLEXED",
         f"NumberOfChannels={len(record.channels)}",
@@ -40,7 +41,7 @@ def header_text(record: SessionRecord) -> str:
     return "\n".join(lines) + "\n"
 
 
-def markers_text(record: SessionRecord, markers: Sequence[Marker], n_samples: int) -> str:
+def markers_text(record: SessionRecord, markers: Sequence[Marker], n_samples: int, stem: str = _STEM) -> str:
     """Each onset lasts as long as its block. Sync points are left out: they would bury the rest."""
     shown = [marker for marker in markers if marker.kind in _TYPES and marker.sample < n_samples]
     date = f",{datetime.fromisoformat(record.started).astimezone(UTC):%Y%m%d%H%M%S%f}" if record.started else ""
@@ -49,7 +50,7 @@ def markers_text(record: SessionRecord, markers: Sequence[Marker], n_samples: in
         "",
         "[Common Infos]",
         "Codepage=UTF-8",
-        f"DataFile={SAMPLE_FILE}",
+        f"DataFile={stem}.eeg",
         "",
         "[Marker Infos]",
         f"Mk1=New Segment,,1,1,0{date}",

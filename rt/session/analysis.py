@@ -33,6 +33,7 @@ def circumstances_of(record: SessionRecord | None) -> Circumstances:
         demo=record.demo,
         simulated=record.simulated,
         timing=record.timing.model_dump(),
+        own_recording=True,
     )
 
 

@@ -8,7 +8,7 @@ from threadpoolctl import threadpool_limits
 from rt.engine.engine import Engine
 from rt.engine.updates import SignalUpdate, Update
 from rt.recording.recording import Recording
-from rt.session.replay import has_blocks
+from rt.session.replay import block_markers
 from rt.settings import Settings
 from rt.signals import Marker
 
@@ -35,8 +35,7 @@ def cleaned_seconds(engine: Engine, recording: Recording) -> list[SignalUpdate]:
     """The whole signal in order: as it is analysed within blocks, and as a display shows it between them."""
     analysed: list[SignalUpdate] = []
     engine.on_analysed = analysed.append
-    whole = [] if has_blocks(recording) else [Marker(0, "onset")]
-    shown = list(_signal_updates(engine, recording, [*whole, *recording.markers]))
+    shown = list(_signal_updates(engine, recording, block_markers(recording)))
     return list({round(update.onset_s * engine.shape.rate_hz): update for update in (*shown, *analysed)}.values())
 
 

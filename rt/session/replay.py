@@ -16,7 +16,8 @@ from rt.session.analysis import Analysis, circumstances_of
 from rt.session.worker import AnalysisWorker
 from rt.settings import RESULT_SECTIONS, Settings, load_settings
 from rt.signals import REST_HZ, Marker
-from stimulus.support.errors import LexiwaveError
+from stimulus.support.errors import InputError, LexiwaveError
+from stimulus.support.limits import HIGHEST_RATE_HZ
 
 _READ_S = 10.0
 _TICK_S = 0.05
@@ -38,6 +39,19 @@ def has_blocks(recording: Recording) -> bool:
     return recording.session is not None or any(marker.kind == "onset" for marker in recording.markers)
 
 
+def check_rate(rate_hz: float | None) -> None:
+    if rate_hz is not None and not 0 <= rate_hz <= HIGHEST_RATE_HZ:
+        raise InputError(
+            f"The rate is {rate_hz} Hz. Give the sound's modulation rate up to {HIGHEST_RATE_HZ} Hz, such as 4.8, "
+            "or 0 for rest."
+        )
+
+
+def block_markers(recording: Recording, rate_hz: float | None = None) -> tuple[Marker, ...]:
+    """The recording's markers. A file without blocks is one block, at `rate_hz` if given."""
+    return recording.markers if has_blocks(recording) else (Marker(0, "onset", rate_hz or REST_HZ), *recording.markers)
+
+
 def open_analysis(
     recording: Recording,
     settings: Settings,
@@ -46,11 +60,8 @@ def open_analysis(
     rate_hz: float | None,
     target: Target | None = None,
 ) -> Analysis:
-    """An analysis that has the recording's markers. A file without any is one block, at `rate_hz` if given."""
     analysis = Analysis(recording.layout, settings, model, out, target)
-    if not has_blocks(recording):
-        analysis.add_markers([Marker(0, "onset", rate_hz or REST_HZ)])
-    analysis.add_markers(recording.markers)
+    analysis.add_markers(block_markers(recording, rate_hz))
     return analysis
 
 

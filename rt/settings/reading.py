@@ -6,6 +6,7 @@ from typing import Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from rt.channels import electrode_of
+from stimulus.support.limits import HIGHEST_RATE_HZ
 from stimulus.support.toml_files import Section
 
 
@@ -18,7 +19,7 @@ class MarkerRule(Section):
     """One of a laboratory's trigger codes, and the block that it starts."""
 
     start: str = Field(pattern=r"\S")
-    rate_hz: float = Field(ge=0, le=200)
+    rate_hz: float = Field(ge=0, le=HIGHEST_RATE_HZ)
     end: str | None = Field(default=None, pattern=r"\S")
     duration_s: float | None = Field(default=None, gt=0, le=86400)
 

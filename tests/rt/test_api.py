@@ -1,12 +1,14 @@
 import re
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import mne
 import numpy as np
 import pytest
 
+from offline.api import train
 from rt import api
 from rt.recording.session_reader import open_session
 from rt.session.replay import analyse
@@ -41,6 +43,14 @@ def test_clean_returns_volts_against_cz_with_artifacts_annotated_and_leaves_its_
 def test_a_path_in_place_of_a_raw_is_explained():
     with pytest.raises(api.InputError, match="read_raw opens"):
         api.analyse("child.edf")
+
+
+@pytest.mark.parametrize("rate_hz", [-1, 201, float("nan")])
+def test_an_impossible_rate_is_refused_before_any_work(tmp_path, rate_hz):
+    raw = mne.io.RawArray(np.zeros((3, 500)), mne.create_info(["Fz", "Cz", "Pz"], 250, "eeg"), verbose="error")
+    for call in (partial(api.analyse, raw), partial(train, "absent", tmp_path)):
+        with pytest.raises(api.InputError, match="up to 200 Hz"):
+            call(rate_hz=rate_hz)
 
 
 def test_the_documented_examples_of_one_recording_run(tmp_path):

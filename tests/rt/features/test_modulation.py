@@ -3,12 +3,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.special import xlogy
-from tensorpac.methods import modulation_index
 
-from rt.features.bands import BandSignals
 from rt.features.modulation import UNSHIFTED, modulation_indices, phase_bins, shifts
 from rt.features.pac import Pac
 from tests.support.feature_windows import pink_noise, real_eeg, window_of
+from tests.support.tensorpac_mi import tensorpac_mi
 
 
 def plain_index(bins, amplitude):
@@ -22,17 +21,8 @@ def one_pair(bins, amplitude):
 
 
 def assert_agrees_with_tensorpac(window, rate_hz):
-    measure, signals = Pac(rate_hz, published=False), BandSignals(window, rate_hz)
-    analytic = [signals.analytic(band, rate_hz).astype(complex) for band in measure.bands]
-    # One channel a call: Tensorpac would otherwise divide by the bin counts of all channels together.
-    expected = [
-        [
-            modulation_index(np.angle(slow)[None, None], np.abs(fast)[None, None]).item()
-            for slow, fast in zip(analytic[phase], analytic[amplitude], strict=True)
-        ]
-        for phase, amplitude in measure.pairs
-    ]
-    np.testing.assert_allclose(measure.compute(window)["pac_mi"], expected, rtol=1e-4)
+    measure = Pac(rate_hz, published=False)
+    np.testing.assert_allclose(measure.compute(window)["pac_mi"], tensorpac_mi(measure, window, rate_hz), rtol=1e-4)
 
 
 def test_mi_agrees_with_tensorpac_on_the_same_phase_and_amplitude():
