@@ -13,7 +13,13 @@ from tests.support.capture import emulator, events, marked
 from tests.support.pulse import wait_for
 
 termios = pytest.importorskip("termios")
-WITH_TERMINAL = "import os; os.login_tty(0); from rt.cli.main import main; main()"
+WITH_TERMINAL = """
+import os, signal
+from rt.cli.main import main
+os.login_tty(0)
+signal.signal(signal.SIGINT, signal.default_int_handler)  # tests that run as a background job ignore it
+main()
+"""
 
 
 def test_keys_pause_resume_and_repeat_and_the_terminal_is_left_as_it_was(tmp_path):
