@@ -11,7 +11,7 @@ from rt.engine.updates import Update
 from rt.features.table import WindowFeatures
 from rt.monitor import theme
 from rt.monitor.language import say, words
-from rt.monitor.panels.canvas import LEFT, Canvas, around, pen, plot, square_in, write
+from rt.monitor.panels.canvas import LEFT, Canvas, around, pen, plot, set_range, square_in, write
 from rt.monitor.panels.coupling import band_pairs
 from rt.monitor.panels.panel import Panel, features_of
 from rt.monitor.widgets import row
@@ -60,7 +60,7 @@ class BandGraphPanel(Panel):
             curve.setData(times, self._metric(name), connect=same_block)
         span = max(times[-1] - times[0], 30.0)
         top = max(2.2, *(1.1 * self._metric(name).max() for name in _METRICS))
-        self._plot.setRange(xRange=(times[0], times[0] + span), yRange=(-0.2, top), padding=0.02)
+        set_range(self._plot, (times[0], times[0] + span), (-0.2, top), padding=0.02)
         step = 10 * np.ceil(span / 35)
         ticks = np.arange(np.ceil(times[0] / step) * step, times[0] + span, step)
         self._plot.getAxis("bottom").setTicks([[(tick, clock(tick)) for tick in ticks]])

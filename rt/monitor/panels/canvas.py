@@ -56,6 +56,11 @@ def plot() -> pg.PlotWidget:
     return made
 
 
+def set_range(widget: pg.PlotWidget, x: tuple[float, float], y: tuple[float, float], padding: float) -> None:
+    """The ends go in as Python floats: pyqtgraph's limits of 1e307 overflow when compared with a float32."""
+    widget.setRange(xRange=tuple(map(float, x)), yRange=tuple(map(float, y)), padding=padding)
+
+
 def pen(colour: str, width: float = 1.0) -> QPen:
     return QPen(QColor(colour), width, Qt.PenStyle.SolidLine, Qt.PenCapStyle.RoundCap, Qt.PenJoinStyle.RoundJoin)
 

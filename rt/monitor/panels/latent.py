@@ -7,7 +7,7 @@ import pyqtgraph as pg
 
 from rt.engine.updates import Update, WindowUpdate
 from rt.monitor import theme
-from rt.monitor.panels.canvas import plot
+from rt.monitor.panels.canvas import plot, set_range
 from rt.monitor.panels.panel import Panel, features_of
 from rt.monitor.widgets import row
 from stimulus.support.messages import Message
@@ -65,5 +65,5 @@ class LatentPanel(Panel):
         self._trail.setData(*trail.T)
         self.child.setData(pos=trail[-1:])
         x, y = np.concatenate([cohort, trail]).T
-        self._plot.setRange(xRange=(x.min(), x.max()), yRange=(y.min(), y.max()), padding=0.1)
+        set_range(self._plot, (x.min(), x.max()), (y.min(), y.max()), padding=0.1)
         return True

@@ -9,7 +9,7 @@ from rt.engine.result import Response
 from rt.engine.updates import BlockUpdate, SignalUpdate, Update
 from rt.monitor import theme
 from rt.monitor.language import say, words
-from rt.monitor.panels.canvas import Canvas, draw_topography, plot
+from rt.monitor.panels.canvas import Canvas, draw_topography, plot, set_range
 from rt.monitor.panels.panel import Panel
 from rt.monitor.widgets import row
 from stimulus.support.messages import Message
@@ -124,7 +124,7 @@ class SpectrumPanel(ResponsePanel):
         self._peak.setVisible(self._response.detected)
         self._peak.setData([rate_hz], [np.interp(rate_hz, frequencies, decibels)])
         low, high = 10 * np.floor(decibels.min() / 10), 10 * np.ceil(decibels.max() / 10 + 0.1)
-        self._plot.setRange(xRange=(0, frequencies[-1]), yRange=(low - 3, high + 3), padding=0)
+        set_range(self._plot, (0, frequencies[-1]), (low - 3, high + 3), padding=0)
         steps = np.arange(0, frequencies[-1] - 3, 10 if frequencies[-1] < 80 else 40)
         self._plot.getAxis("bottom").setTicks([[(hz, say("report.hertz", rate=hz) if hz else "") for hz in steps]])
         self._plot.getAxis("left").setTickSpacing(levels=[(10 if high - low <= 50 else 20, 0)])

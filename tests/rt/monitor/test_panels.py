@@ -58,6 +58,18 @@ def test_every_display_shows_the_latest_values(show):
     proofread(board)
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_the_band_graphs_axis_grows_with_its_metrics_and_prints_no_warning(show):
+    run, board = demo_run(), show(Board())
+    window = run.last("pac")
+    arrays = window.features.arrays | {"pac_graph": np.full_like(window.features.arrays["pac_graph"], 5)}
+    panel = feed(board, run.scene, [replace(window, features=replace(window.features, arrays=arrays))])[
+        "BandGraphPanel"
+    ]
+    for curve in panel.curves.values():
+        assert 5 < curve.getViewBox().viewRange()[1][1] < 6
+
+
 def test_without_a_model_its_displays_say_so_and_nothing_of_the_last_child_is_left(show):
     run, board = demo_run(), show(Board())
     feed(board, run.scene, run.updates)
