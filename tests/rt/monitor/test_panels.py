@@ -63,10 +63,8 @@ def test_the_band_graphs_axis_grows_with_its_metrics_and_prints_no_warning(show)
     run, board = demo_run(), show(Board())
     window = run.last("pac")
     arrays = window.features.arrays | {"pac_graph": np.full_like(window.features.arrays["pac_graph"], 5)}
-    panel = feed(board, run.scene, [replace(window, features=replace(window.features, arrays=arrays))])[
-        "BandGraphPanel"
-    ]
-    for curve in panel.curves.values():
+    panels = feed(board, run.scene, [replace(window, features=replace(window.features, arrays=arrays))])
+    for curve in panels["BandGraphPanel"].curves.values():
         assert 5 < curve.getViewBox().viewRange()[1][1] < 6
 
 
